@@ -9,7 +9,6 @@ import signal
 import subprocess
 import sys
 import time
-import types
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -246,7 +245,7 @@ def test_a_read_only_installation_compiles_and_says_so(tmp_path):
     )
     assert done.stdout.split() == [str(installed / "__init__.py"), "3.0"], done.stderr
     assert "Compiling" in done.stderr
-    assert not list(installed.rglob("*.nbi"))
+    assert not list(installed.rglob("*.kernel"))
 
 
 @pytest.mark.parametrize("name", ["summary.json", "report.html", "stages"])
@@ -330,49 +329,6 @@ def test_lock_files_stand_in_where_the_system_has_no_such_call(tmp_path, stored,
     for _ in range(2):
         assert answer(wearout.run(STUDY, tmp_path / "out").summary) == answer(stored)
     assert not list(tmp_path.glob("out/.wearout/work/*"))
-
-
-def zero_the_middle(path):
-    content = path.read_bytes()
-    path.write_bytes(content[:-300] + bytes(200) + content[-100:])
-
-
-CACHE_HARMS = (
-    lambda path: path.write_bytes(b""),
-    lambda path: path.write_bytes(b"garbage" * 99),
-    truncate,
-    zero_the_middle,
-)
-
-
-@pytest.mark.parametrize("kind", ["nbi", "nbc", "checksum"])
-def test_a_spoilt_kernel_cache_heals(tmp_path, monkeypatch, kind):
-    from wearout.physics.jit import kernel
-
-    (tmp_path / "tiny.py").write_text("def triple(x: float): return 3 * x")
-    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
-    monkeypatch.setitem(sys.modules, "tiny", module := types.ModuleType("tiny"))
-    exec(compile((tmp_path / "tiny.py").read_text(), tmp_path / "tiny.py", "exec"), vars(module))
-    kernel(module.triple)
-    for harm in CACHE_HARMS:
-        (path,) = tmp_path.rglob(f"*.{kind}")
-        harm(path)
-        healed, next_time = kernel(module.triple), kernel(module.triple)
-        assert healed(2.0) == next_time(2.0) == 6
-        assert not healed.stats.cache_hits and next_time.stats.cache_hits
-
-
-def test_a_compiler_that_hangs_is_waited_for_once(tmp_path, monkeypatch, caplog):
-    from wearout.physics import jit
-
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    monkeypatch.setattr(jit, "LOCK_WAIT_S", 0.2)
-    hung, waiting = jit._CacheLock(), jit._CacheLock()
-    with caplog.at_level("INFO", "wearout"), hung.held():
-        for _ in range(3):
-            with waiting.held():
-                pass
-    assert caplog.text.count("Waiting for another process") == caplog.text.count("Going on without") == 1
 
 
 def test_a_refused_study_changes_nothing(tmp_path, stored):

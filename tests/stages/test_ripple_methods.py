@@ -115,7 +115,7 @@ def test_instantaneous_does_not_depend_on_chunks(monkeypatch):
 
 def test_the_default_method_loads_no_kernel_of_another():
     script = (
-        "import sys; from wearout.stages.cycles import ripple; assert 'numba' not in sys.modules;"
+        "import sys; from wearout.stages.cycles import ripple; assert 'llvmlite' not in sys.modules;"
         "from wearout.inputs.loading import load_study;"
         "ripple.chip_ripple(load_study('prototype-15kva').study, 'S2');"
         "assert 'wearout.physics.ripple.waveform' not in sys.modules"

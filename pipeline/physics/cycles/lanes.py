@@ -19,9 +19,9 @@ from wearout.physics.jit import (
     Indices2,
     Singles,
     Singles2,
-    bare_kernel,
     double,
     helper,
+    kernel,
     signed,
     unsigned,
 )
@@ -89,7 +89,7 @@ def _push(
     return found
 
 
-@bare_kernel
+@kernel
 def _count(
     points: Doubles2, start: int, stop: int, last: bool, stacks: Indices2, depths: Indices, rows: Singles2
 ) -> int:
@@ -113,7 +113,7 @@ def _count(
     return found
 
 
-@bare_kernel
+@kernel
 def _halves(points: Doubles2, stacks: Indices2, depths: Indices, rows: Singles2) -> int:
     found, count = 0, 0.5 / (depths.size - 1)
     for lane in range(depths.size - 1):
@@ -123,7 +123,7 @@ def _halves(points: Doubles2, stacks: Indices2, depths: Indices, rows: Singles2)
     return found
 
 
-@bare_kernel
+@kernel
 def _compact(points: Doubles2, stacks: Indices2, depths: Indices, places: Indices) -> int:
     """Keeps the open reversals, and where the rise into each peak begins, seen from either neighbour.
     Returns their number. `places` has a zero for each point."""

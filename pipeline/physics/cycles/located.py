@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.physics.cycles.sets import Cycles
-from wearout.physics.jit import Doubles2, Singles2, bare_kernel, double, helper, signed, unsigned
+from wearout.physics.jit import Doubles2, Singles2, double, helper, kernel, signed, unsigned
 from wearout.physics.losses.points import MOTION
 
 _KEY, _COUNT = 7, 3
@@ -23,7 +23,7 @@ def _slot(keys: NDArray[np.int64], key: int) -> int:
     return unsigned(slot)
 
 
-@bare_kernel
+@kernel
 def _add(rows: Singles2, start: int, bins: Doubles2, used: int, largest: Doubles2) -> tuple[int, int]:
     """Adds rows from `start` on, until they end or `bins` is half full. Returns that row, and `used`."""
     bits, keys = rows.view(np.uint32), bins.view(np.int64)
@@ -47,7 +47,7 @@ def _add(rows: Singles2, start: int, bins: Doubles2, used: int, largest: Doubles
     return rows.shape[0], used
 
 
-@bare_kernel
+@kernel
 def _move(bins: Doubles2, larger: Doubles2) -> None:
     keys, new = bins.view(np.int64), larger.view(np.int64)
     for row in range(bins.shape[0]):

@@ -13,10 +13,19 @@ that is between blocks.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from wearout.physics.cycles.sets import BLOCK
-from wearout.physics.jit import Places, Singles, Singles2, SinglesIn, helper, kernel, signed, unsigned
+from wearout.physics.jit import (
+    Places,
+    Singles,
+    Singles2,
+    SinglesIn,
+    helper,
+    kernel,
+    signed,
+    trailing_zeros,
+    unsigned,
+)
 
 WHOLE_BLOCKS = 62_500
 _GATE_SHARE, _WIDEST_GATE_K = 1 / 16, 2.5

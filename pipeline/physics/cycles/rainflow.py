@@ -7,10 +7,9 @@ of zero is no cycle. A reversal on a plateau lies at the plateau's last sample.
 from dataclasses import dataclass
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from wearout.physics.jit import Doubles, DoublesIn, Indices, helper, kernel, signed, unsigned
+from wearout.physics.jit import Doubles, DoublesIn, Indices, helper, kernel, signed, trailing_zeros, unsigned
 
 _BLOCK = 2048
 
@@ -39,7 +38,9 @@ def _count(
     floor: int,
     depth: int,
     values: Doubles,
+    spans: Doubles,
     places: Indices,
+    turns: Indices,
     first: Indices,
     second: Indices,
     halves: Indices,
@@ -49,7 +50,7 @@ def _count(
     The reversals below `floor` are ever wider apart, and close nothing. With `whole` they are kept there.
     The stack's top is always the latest sample. That is safe: a cycle that it closes is also closed by
     any later sample that goes further the same way. Returns the stack's new bottom and depth, the number
-    of cycles, and the number of those that `halves` lists as half cycles.
+    of cycles, and the number of those that `halves` lists as half cycles. `spans` and `turns` are to work in.
     """
     one, two = unsigned(1), unsigned(2)
     top, bottom, cycles, half = unsigned(depth), unsigned(floor), unsigned(0), 0
@@ -67,11 +68,10 @@ def _count(
     else:
         rising = not rising
     # The range that ends at each reversal. The stack's first has none, and no comparison with NaN holds.
-    spans = np.empty(values.size)
     for level in range(depth):
         spans[level] = abs(values[level] - values[level - 1]) if level > floor else np.nan
     inner, span = values[top - one], spans[top - one]
-    turns, direction = np.empty(_BLOCK + 1, np.uint32), unsigned(rising)
+    direction = unsigned(rising)
     for block in range(begin + 1, series.size + 1, _BLOCK):
         found, end = unsigned(0), min(block + _BLOCK, series.size)
         for start in range(block, end, 64):
@@ -84,7 +84,7 @@ def _count(
             turns[found] = series.size - 1
             found += one
         for turn in range(found):
-            value = series[turns[turn]]
+            value = series[np.uint32(turns[turn])]
             reach = abs(value - inner)
             while reach >= span:
                 first[cycles], second[cycles] = places[top - two], places[top - one]
@@ -131,13 +131,14 @@ class Rainflow:
         """The cycles that this chunk closes, whose first sample has the place `offset`. It must be
         contiguous and not empty; unless it is finite, they mean nothing."""
         depth = max(self.residue.size, 1)
-        values = np.empty(depth + series.size)
+        values, spans = np.empty((2, depth + series.size))
         places, first, second, halves = (np.empty(values.size, np.int32) for _ in range(4))
         values[:depth], places[:depth] = (
             (self._values, self.residue) if self.residue.size else (series[0], offset)
         )
+        stack, turns = (values, spans, places), np.empty(_BLOCK + 1, np.int32)
         bottom, top, cycles, half = _count(
-            series, offset, self._whole, self._floor, depth, values, places, first, second, halves
+            series, offset, self._whole, self._floor, depth, *stack, turns, first, second, halves
         )
         self._floor, bottom = (bottom, 0) if self._whole else (0, bottom)
         self._values, self.residue = values[bottom:top].copy(), places[bottom:top].copy()

@@ -16,9 +16,9 @@ from wearout.physics.jit import (
     Doubles2,
     Singles2,
     Singles3,
-    bare_kernel,
     double,
     helper,
+    kernel,
     signed,
     unsigned,
 )
@@ -156,7 +156,7 @@ def _summarize(wave: Doubles2, mean_w: float, entry: Doubles) -> None:
 @helper
 def _middle(bits: int, kept: int) -> float:
     """Of all single-precision numbers that begin with those bits, of which `kept` are the fraction's."""
-    return math.ldexp(1 + ((bits & ((1 << kept) - 1)) + 0.5) / (1 << kept), (bits >> kept) - 127)
+    return (1 + ((bits & ((1 << kept) - 1)) + 0.5) / (1 << kept)) * 2.0 ** ((bits >> kept) - 127)
 
 
 @helper
@@ -273,7 +273,7 @@ def _simulate(
     return used, energy_j / (step_s * count)
 
 
-@bare_kernel
+@kernel
 def advance(
     samples: Singles2,
     start: int,

@@ -81,7 +81,7 @@ def _advancing(width: int) -> Callable[..., int]:
         return found
 
     @helper
-    def invert(feedback: Any, direct: Doubles2, units: Doubles2, inverse: Doubles2) -> bool:
+    def invert(feedback: Any, direct: Doubles2, units: Doubles2, inverse: Doubles) -> bool:
         """The transposed inverse of 1 − slope·direct, by Gauss-Jordan. A pivot that is not positive is
         runaway."""
         for row in range(width):
@@ -128,17 +128,18 @@ def _advancing(width: int) -> Callable[..., int]:
         limit_c: float,
         temperature_c: Singles3,
         sums: Doubles,
+        units: Doubles2,
+        work: Doubles2,
     ) -> int:
         """Returns the first unstable sample, or −1. `terms`, `left`, `direct` and `in_air` are as in `slow`.
 
         The terms lie in rows of one vector. Each of the first `chip_rows` heats the chips, and the others
-        heat the capacitor. `direct` has a row for each source.
+        heat the capacitor. `direct` has a row for each source. `units` is the identity, and `work` has zeros.
         """
         groups, rows = left.shape[0], gain.shape[0]
-        units, inverse = np.eye(width), np.empty((width, width))
-        fixed, response, on = np.empty((groups, width)), np.empty((groups, width)), np.empty((groups, width))
-        watts_in, per_k, heat = np.empty(groups), np.empty(groups), np.zeros(groups)
-        air, watts, zero = np.empty(rise_k.size), np.empty(width + 3), 0.0 * load_wide(units, 0, width)
+        inverse, fixed, response, on = work[0], work[1], work[2], work[3]
+        watts_in, per_k, heat = work[4, :groups], work[5, :groups], work[6, :groups]
+        air, watts, zero = work[7], work[8], 0.0 * load_wide(units, 0, width)
         watts[width + _RESISTOR] = resistor_w
         for i in range(unsigned(start), unsigned(stop)):
             capacitor = watts[width + _CAPACITOR] = double(capacitor_w[i])
@@ -326,6 +327,8 @@ class CoupledThermal:
                 RUNAWAY_C,
                 temperature_c,
                 sums.ravel(),
+                np.eye(width),
+                np.zeros((9, width * (width + len(self.sums)))),
             )
             if failed >= 0:
                 raise runaway(network, losses, by_part, failed)

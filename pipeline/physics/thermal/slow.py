@@ -72,8 +72,10 @@ def _advancing(width: int) -> Callable[..., int]:
         chips_left, others_left = load_wide(left, 0, width), load(left, quads)
         loss_sum, hot_sum = load_wide(sums, 0, width), load_wide(sums, 2, width)
         capacitor_sum, warm_sum = sums[0, width], sums[1, width]
-        gains = gain.sum(axis=0)
-        chips_gain, others_gain = load_wide(gains, 0, width), load(gains, quads)
+        chips_gain, others_gain = own * 0.0, quad(0.0, 0.0, 0.0, 0.0)
+        for row in range(0, 2 * gain.shape[0], 2):
+            chips_gain += load_wide(gain, row, width)
+            others_gain += load(gain, (row + 1) * quads)
         for i in range(unsigned(start), unsigned(stop)):
             coolant, capacitor = double(coolant_c[i]), double(capacitor_w[i])
             feedback = load_column(slope, i, width)

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
@@ -55,28 +55,3 @@ class Lanes:
             lane.shutdown(wait=False, cancel_futures=True)
         for lane in self._lanes.values():
             lane.shutdown()
-
-
-def read_during(work: Callable[[], object], items: Iterator[Value], most: int) -> Iterator[Value]:
-    """Does `work`, while another core takes up to `most` of the items. Returns all of them."""
-    done, taken = threading.Event(), deque[Value]()
-
-    def take() -> None:
-        for item in items:
-            taken.append(item)
-            if done.is_set() or len(taken) == most:
-                break
-
-    def replay() -> Generator[Value, None, None]:
-        while taken:
-            yield taken.popleft()
-        yield from items
-
-    with ThreadPoolExecutor(1, "wearout-read") as pool:
-        taking = pool.submit(take)
-        try:
-            work()
-        finally:
-            done.set()
-        taking.result()
-    return replay()

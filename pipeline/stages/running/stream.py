@@ -14,17 +14,14 @@ from wearout.inputs.schema import Study
 from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.series import CHUNK_SAMPLES, Chunk
 from wearout.stages import hardware
-from wearout.stages.duties import duty_of
 from wearout.stages.profile import Shape, Source, moment
-from wearout.stages.running.lanes import Lanes, read_during
+from wearout.stages.running.lanes import Lanes
 from wearout.stages.running.streamed import Context, Streamed
 from wearout.store.parquet import TableWriter, read_row_groups, write_table
 from wearout.store.stages import LONG_STAGES, Recipe, Store, Stored
 
 if TYPE_CHECKING:
     from wearout.physics.thermal.repeating import Start
-
-_EARLY_CHUNKS = 24
 
 Progress = Callable[[int, int], None]
 """Told the samples done and the samples expected."""
@@ -113,13 +110,6 @@ class Pass:
             study, self._shape, self._expected, self._moment, source.timing, self._profile, start
         )
         makers = {stage: kind.maker for stage, kind in _STREAMED.items() if plan.get(stage) is False}
-        self._chunks = source.chunks() if "profile" in makers else iter(())
-        # Loading the kernels keeps one core busy for long enough to read a good part of a year on the other.
-        read_twice = study.profile.runs_per_year or duty_of(study, self._shape).needs_whole_profile
-        if "profile" in makers and self._expected > _EARLY_CHUNKS * CHUNK_SAMPLES and not read_twice:
-            self._chunks = read_during(
-                lambda: [*map(pkgutil.resolve_name, makers.values())], self._chunks, _EARLY_CHUNKS
-            )
         self._stages: dict[str, Streamed] = {
             stage: pkgutil.resolve_name(maker)(context) for stage, maker in makers.items()
         }
@@ -160,7 +150,7 @@ class Pass:
 
     def _inputs(self, stack: contextlib.ExitStack) -> Iterator[dict[str, Chunk]]:
         """The chunks of every series that is read, side by side."""
-        series: dict[str, Any] = {"source": self._chunks} if "profile" in self._stages else {}
+        series: dict[str, Any] = {"source": self._source.chunks()} if "profile" in self._stages else {}
         series |= {stage: read_row_groups(self._paths[stage], self._columns(stage)) for stage in self._read}
         blocks = [
             _cut_at(
