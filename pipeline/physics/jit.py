@@ -27,7 +27,6 @@ Singles2 = Annotated[NDArray[np.float32], Array(np.dtype(np.float32), 2)]
 Singles3 = Annotated[NDArray[np.float32], Array(np.dtype(np.float32), 3)]
 Doubles = Annotated[NDArray[np.float64], Array(np.dtype(np.float64), 1)]
 Doubles2 = Annotated[NDArray[np.float64], Array(np.dtype(np.float64), 2)]
-Places = Annotated[NDArray[np.int64], Array(np.dtype(np.int64), 1)]
 Indices = Annotated[NDArray[np.int32], Array(np.dtype(np.int32), 1)]
 Indices2 = Annotated[NDArray[np.int32], Array(np.dtype(np.int32), 2)]
 

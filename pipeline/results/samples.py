@@ -49,8 +49,7 @@ def _losses(run: Run, span: range) -> Iterator[Chunk]:
     for power, thermal in zip(*blocks, strict=True):
         found, watts = losses.feed(power), {}
         for row, chip in enumerate(study.chip_names):
-            above_k = thermal[f"{chip}_c"] - np.float32(study.device(chip).reference_c)
-            watts[f"{chip}_w"] = np.maximum(found.base_w[row] + found.slope_w_per_k[row] * above_k, 0)
+            watts[f"{chip}_w"] = found.chip_w(row, study.device(chip).reference_c, thermal[f"{chip}_c"])
         yield watts | {f"{CAPACITOR}_w": found.capacitor_w}
 
 

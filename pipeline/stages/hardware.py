@@ -17,7 +17,7 @@ from wearout.physics.thermal.network import ChipPath, Foster, Mutual, Network, i
 
 _BLOCKED_SHARE = 1e-3
 _LEAD_IN_TAUS = 20
-_LONGEST_LEAD_IN = 1_000_000
+_LONGEST_LEAD_IN = 8000 * BLOCK
 
 
 def rated_voltage_v(study: Study, chip: str) -> float | None:

@@ -11,11 +11,10 @@ from wearout.physics.native import cache, compiler
 
 SOURCE = """
 from wearout.physics.jit import Doubles2, SinglesIn, helper, kernel
-from wearout.physics.quad import quad, total
 
 @helper
 def weighted(value: float) -> float:
-    return total(quad(value, 0, 0, 0) * WEIGHT)
+    return value * WEIGHT
 
 @kernel
 def scale(values: SinglesIn, negative: bool, row: int, into: Doubles2) -> tuple[int, float]:
@@ -91,7 +90,8 @@ def test_no_kernel_needs_numba_once_it_is_compiled():
         "import importlib, pkgutil, sys, wearout.physics as physics\n"
         "for each in pkgutil.walk_packages(physics.__path__, 'wearout.physics.'):\n"
         "    if '.native.' not in each.name:\n"
-        "        getattr(importlib.import_module(each.name), '_advancing', abs)(4)\n"
+        "        module = vars(importlib.import_module(each.name))\n"
+        "        [module[name](4) for name in ('_advancing', '_looking_up') if name in module]\n"
         "print('numba' in sys.modules)"
     )
     printed = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]

@@ -35,9 +35,7 @@ def test_the_rated_operating_point():
 
 def test_losses_at_the_rated_point():
     found = losses_at(study(), 13500, 6500)
-    assert np.hstack([found.base_w, found.slope_w_per_k]) == pytest.approx(
-        np.array(list(RATED.values())), rel=1e-5
-    )
+    assert pytest.approx(np.array(list(RATED.values())), rel=1e-5) == found.watts[0].T
 
 
 def by_quadrature(keys, chip, p_w, q_var, junction_c):
@@ -69,6 +67,4 @@ def test_the_kernel_matches_quadrature_in_all_quadrants(settings):
             by_quadrature(keys.device(chip), chip, float(p), float(q), 80)
             for p, q in zip(p_w, q_var, strict=True)
         ]
-        assert found.base_w[index] + 55 * found.slope_w_per_k[index] == pytest.approx(
-            expected, rel=1e-4, abs=0
-        )
+        assert found.watts[:, :, index] @ [1, 55] == pytest.approx(expected, rel=1e-4, abs=0)

@@ -70,7 +70,7 @@ def dense_solve(study, p_w, q_var, ambient_c, step_s, matrix):
     states, found = [np.zeros(nodes) for _ in impedances], []
     for sample, (p, q, ambient) in enumerate(zip(p_w, q_var, ambient_c, strict=True)):
         point = losses_at(study, p, q)
-        chips = np.hstack([point.base_w, point.slope_w_per_k])
+        chips = point.watts[0].T
         inductor = float(point.current_a[0]) ** 2 * (point.ratio[0] ** 2 / 4 * 0.0644 + 0.0669 / 8)
         others = [point.capacitor_w[0]] * 2 + [225**2 / 12000]
         base = np.array([*chips[:, 0], *others] * count + [inductor] * 6)

@@ -47,11 +47,11 @@ FIELDS = ("damage_slow_per_year", "damage_periodic_per_year", "ripple_max_k", "t
 def test_quiet_stretches_are_thinned_without_loss_wherever_chunks_are_cut(kind, tmp_path, monkeypatch):
     profile = write_load(tmp_path / "load.parquet", load(kind))
     whole = damages(tmp_path / "whole", profile)
-    monkeypatch.setattr(quiet, "WHOLE_BLOCKS", 1000)
+    monkeypatch.setattr(quiet, "WHOLE_SAMPLES", 32_000)
     thinned = damages(tmp_path / "thinned", profile)
     assert thinned != whole
     assert thinned == pytest.approx(whole, rel=0.005, abs=0)
-    monkeypatch.setattr(stream, "CHUNK_SAMPLES", 32 * 2411)
+    monkeypatch.setattr(stream, "CHUNK_SAMPLES", 128 * 601)
     assert damages(tmp_path / "cut", profile) == thinned
 
 

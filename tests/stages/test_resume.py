@@ -11,7 +11,6 @@ import xarray as xr
 import wearout
 from support import GOLDEN, answer, computed, write_load
 from wearout.inputs.loading import load_study
-from wearout.stages.cycles import counting as cycles
 from wearout.stages.running import stream
 from wearout.stages.running.runner import status
 from wearout.store.folder import Folder
@@ -137,7 +136,6 @@ def test_the_seed_and_the_wind_keys_matter_for_wind(tmp_path):
 def test_the_result_does_not_depend_on_the_chunks(tmp_path, monkeypatch, settings):
     whole = wearout.run("prototype-15kva", tmp_path / "whole", settings=WIND | settings)
     monkeypatch.setattr(stream, "CHUNK_SAMPLES", 997)
-    monkeypatch.setattr(cycles, "_BLOCK_SAMPLES", 311)
     cut = wearout.run("prototype-15kva", tmp_path / "cut", settings=WIND | settings)
     assert pq.read_metadata(cut.summary["stages"]["thermal"]["path"]).num_row_groups > 20
     assert answer(cut.summary) == answer(whole.summary)

@@ -10,7 +10,6 @@ import ripple_runs as runs
 import time_domain
 
 from wearout.inputs.loading import load_study
-from wearout.stages.cycles import counting as cycles
 from wearout.stages.running import stream
 
 TRUE_SHAPE = {"ripple.method": "instantaneous"}
@@ -108,8 +107,7 @@ def test_a_steady_load_does_the_same_damage_at_any_step():
 def test_instantaneous_does_not_depend_on_chunks(monkeypatch):
     p_w, settings = 13000 * (2 * runs.loads_pu(200)["gusts"] - 1), at(0.3) | TRUE_SHAPE
     whole = runs.damages("prototype-15kva", settings, p_w)
-    monkeypatch.setattr(stream, "CHUNK_SAMPLES", 37)
-    monkeypatch.setattr(cycles, "_BLOCK_SAMPLES", 2)
+    monkeypatch.setattr(stream, "CHUNK_SAMPLES", 7)
     assert (runs.damages("prototype-15kva", settings, p_w) == whole).all()
 
 

@@ -134,8 +134,7 @@ def test_chunks_change_nothing(repeats, tmp_path, monkeypatch):
     frame["time_s"] = np.arange(len(frame))
     monkeypatch.setattr("wearout.physics.ripple.junction.SPARE_CELLS", 1_000_000)
     whole = run(PLAIN, frame, tmp_path / "whole", profile__repeats=repeats)
-    monkeypatch.setattr(stream, "CHUNK_SAMPLES", 701)
-    monkeypatch.setattr("wearout.stages.cycles.counting._BLOCK_SAMPLES", 7)
+    monkeypatch.setattr(stream, "CHUNK_SAMPLES", 71)
     assert run(PLAIN, frame, tmp_path / "cut", profile__repeats=repeats) == whole
 
 

@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.physics.cycles.histogram import CycleHistogram
+from wearout.physics.cycles.quiet import Kept
 from wearout.physics.jit import (
     Doubles,
+    Indices,
     Singles,
     Singles2,
     SinglesIn,
@@ -21,6 +23,7 @@ def _describe_periods(
     peak_k: SinglesIn,
     trough_k: SinglesIn,
     ratio: SinglesIn,
+    places: Indices,
     count: SinglesIn,
     max_ratio: float,
     log_heating: Doubles,
@@ -28,13 +31,12 @@ def _describe_periods(
 ) -> int:
     """Writes a histogram row for each sample that counts, and returns their number."""
     row, last = unsigned(0), log_heating.size - 1
-    rows_per_ratio = last / (2 * max_ratio)
+    offset, rows_per_ratio = np.float32(max_ratio + max_ratio / last), np.float32(last / (2 * max_ratio))
     for i in range(slow_c.size):
         rows[row, 0] = peak_k[i] + trough_k[i]
         rows[row, 1] = slow_c[i] + np.float32(0.5) * (peak_k[i] - trough_k[i])
-        rows[row, 2] = log_heating[
-            np.uint32(min(max((ratio[i] + max_ratio) * rows_per_ratio + 0.5, 0.0), last))
-        ]
+        nearest = signed((ratio[np.uint32(places[i])] + offset) * rows_per_ratio)
+        rows[row, 2] = log_heating[unsigned(min(max(nearest, 0), last))]
         rows[row, 3] = count[i]
         row += unsigned(count[i] > 0)
     return signed(row)
@@ -49,18 +51,10 @@ class PeriodicCycles:
         self.histogram = CycleHistogram(heating_bins_per_octave=4)
         self.largest_k = 0.0
 
-    def feed(
-        self,
-        slow_c: Singles,
-        peak_k: Singles,
-        trough_k: Singles,
-        ratio: Singles,
-        count: Singles,
-    ) -> None:
-        """`count` is what each sample counts for."""
-        rows = np.empty((slow_c.size, 4), np.float32)
-        found = _describe_periods(
-            slow_c, peak_k, trough_k, ratio, count, self._max_ratio, self._log_heating, rows
-        )
+    def feed(self, kept: Kept, peak_k: Singles, trough_k: Singles, ratio: Singles) -> None:
+        """`ratio` has all of the chunk's samples."""
+        rows = np.empty((peak_k.size, 4), np.float32)
+        samples = kept.slow_c, peak_k, trough_k, ratio, kept.places, kept.periods
+        found = _describe_periods(*samples, self._max_ratio, self._log_heating, rows)
         self.largest_k = max(self.largest_k, float((peak_k + trough_k).max()))
         self.histogram.add(rows[:found])

@@ -1,12 +1,12 @@
 """Passing over most samples of a long profile's quiet stretches.
 
-A block of 32 samples is quiet if its temperatures lie within a small gate. Its hottest and its coldest
-sample then give rainflow every cycle that is larger than the gate, just as the whole block would. Smaller
-cycles are counted in one sixteenth of the blocks, which are kept whole, and each stands for sixteen. For the
-ripple's own cycles, one sample drawn at random stands for its quiet block.
+A block of 128 samples, or else a quarter of one, is quiet if its temperatures lie within a small gate. Its
+hottest and its coldest sample then give rainflow every cycle that is larger than the gate, just as all its
+samples would. Smaller cycles are counted in one block of each 64, which is kept whole and stands for them
+all. For the ripple's own cycles, one sample drawn at random stands for its quiet stretch.
 
 The first two million samples are all kept, and set the gate: a sixteenth of their range, and at most 2.5 K.
-What is drawn follows from a block's number alone, so no result depends on where chunks are cut, as long as
+What is drawn follows from a sample's number alone, so no result depends on where chunks are cut, as long as
 that is between blocks.
 """
 
@@ -15,28 +15,20 @@ from typing import NamedTuple
 import numpy as np
 
 from wearout.physics.cycles.sets import BLOCK
-from wearout.physics.jit import (
-    Places,
-    Singles,
-    Singles2,
-    SinglesIn,
-    helper,
-    kernel,
-    signed,
-    trailing_zeros,
-    unsigned,
-)
+from wearout.physics.jit import Indices, Singles, Singles2, SinglesIn, helper, kernel, signed, unsigned
 
-WHOLE_BLOCKS = 62_500
+WHOLE_SAMPLES = 2_000_000
 _GATE_SHARE, _WIDEST_GATE_K = 1 / 16, 2.5
-_ROUND, _COUNTED, _BEFORE, _AFTER = 64, 4, 1, 2
-"""In each round of blocks some are counted, and their neighbours are kept whole too."""
+_QUARTER, _ROUND = BLOCK // 4, 64 * BLOCK
+_BEFORE, _AFTER = _QUARTER, 2 * _QUARTER
+"""So many samples beside a counted block are kept too, since its cycles may reach into them."""
 
 
 class Kept(NamedTuple):
     """Some of a chunk's samples."""
 
-    places: Places
+    places: Indices
+    slow_c: Singles
     periods: Singles
     """For how many samples' ripple each stands."""
     small: Singles
@@ -46,9 +38,9 @@ class Kept(NamedTuple):
     """All that the chunk has."""
 
     @classmethod
-    def all_of(cls, samples: int) -> "Kept":
-        ones = np.ones(samples, np.float32)
-        return cls(np.arange(samples), ones, ones, 0.0, samples)
+    def all_of(cls, slow_c: Singles) -> "Kept":
+        ones = np.ones_like(slow_c)
+        return cls(np.arange(slow_c.size, dtype=np.int32), slow_c, ones, ones, 0.0, slow_c.size)
 
 
 @helper
@@ -59,71 +51,84 @@ def _draw(number: int, choices: int) -> int:
 
 
 @helper
-def _extremes(slow_c: SinglesIn, loss_w: SinglesIn, start: int) -> tuple[int, int, int]:
-    """The places in a block of the coldest sample, the hottest, and the one with the most loss.
+def _extremes(slow_c: SinglesIn, current_a: SinglesIn, start: int, size: int) -> tuple[int, int, int]:
+    """The places after `start` of the coldest sample, the hottest, and the one with the most current.
 
     Positive floats sort as their bits do. With the place in the lowest bits, each search is one minimum or
     maximum of integers, which the compiler vectorises.
     """
-    least, most, lossiest, last = np.int32(2**31 - 1), np.int32(0), np.int32(0), np.int32(BLOCK - 1)
+    least, most, strongest, last = np.int32(2**31 - 1), np.int32(0), np.int32(0), np.int32(BLOCK - 1)
     shift = np.float32(2 * _WIDEST_GATE_K) - slow_c[start]
-    for place in range(BLOCK):
+    for place in range(size):
         at, low = unsigned(start + place), np.int32(place)
         bits = np.int32(np.float32(slow_c[at] + shift).view(np.int32) | last)
         least, most = min(least, np.int32(bits - low)), max(most, np.int32(bits - last + low))
-        lossiest = max(lossiest, np.int32(np.float32(loss_w[at]).view(np.int32) & ~last | low))
-    return signed(last - (least & last)), signed(most & last), signed(lossiest & last)
+        strongest = max(strongest, np.int32(np.float32(current_a[at]).view(np.int32) & ~last | low))
+    return signed(last - (least & last)), signed(most & last), signed(strongest & last)
 
 
 @kernel
 def _keep(
     slow_c: SinglesIn,
-    loss_w: SinglesIn,
+    current_a: SinglesIn,
     first: int,
     whole: int,
     gate_k: float,
-    places: Places,
-    weights: Singles2,
+    places: Indices,
+    kept: Singles2,
 ) -> int:
-    """`first` is the first block's number, and `whole` that of the first which may be quiet."""
-    found = unsigned(0)
-    for start in range(0, slow_c.size, BLOCK):
-        number, size = first + start // BLOCK, min(BLOCK, slow_c.size - start)
-        after = (
-            number % _ROUND - _draw(-2 - number // _ROUND, _ROUND - _BEFORE - _COUNTED - _AFTER + 1) - _BEFORE
-        )
-        small = 1.0 if number < whole else _ROUND / _COUNTED if 0 <= after < _COUNTED else 0.0
-        marks, drawn, periods = (1 << size) - 1, (1 << size) - 1, 1.0
-        if number >= whole and size == BLOCK:
-            cold, hot, lossy = _extremes(slow_c, loss_w, start)
-            if slow_c[start + hot] - slow_c[start + cold] < gate_k:
-                drawn, periods = 1 << _draw(number, BLOCK), BLOCK
-                if not -_BEFORE <= after < _COUNTED + _AFTER:
-                    # The last sample is where a rise may begin, and the most loss has the largest ripple.
-                    marks = drawn | 1 << cold | 1 << hot | 1 << lossy | 1 << (BLOCK - 1)
-        while marks:
-            place = trailing_zeros(marks)
-            places[found], weights[1, found] = start + place, small
-            weights[0, found] = periods * (drawn >> place & 1)
-            found += unsigned(1)
-            marks &= marks - 1
+    """`first` is the first sample's number, and `whole` that of the first which may be quiet. The rows of
+    `kept` are the next three of `Kept`."""
+    found, start = unsigned(0), 0
+    while start < slow_c.size:
+        number, left = first + start, slow_c.size - start
+        after = number % _ROUND - BLOCK * (1 + _draw(-2 - number // _ROUND, _ROUND // BLOCK - 2))
+        small = 1.0 if number < whole else _ROUND / BLOCK if 0 <= after < BLOCK else 0.0
+        quiet, size, marks = False, BLOCK, (0, 0, 0)
+        if number >= whole and number % BLOCK == 0 and left >= BLOCK and abs(after) > BLOCK:
+            marks = _extremes(slow_c, current_a, start, BLOCK)
+            quiet = slow_c[start + marks[1]] - slow_c[start + marks[0]] < gate_k
+        if not quiet:
+            size = min(_QUARTER, left)
+        if not quiet and number >= whole and size == _QUARTER:
+            marks = _extremes(slow_c, current_a, start, _QUARTER)
+            quiet = slow_c[start + marks[1]] - slow_c[start + marks[0]] < gate_k
+        drawn = _draw(number, size)
+        if quiet and not -_BEFORE <= after < BLOCK + _AFTER:
+            # The last sample is where a rise may begin, and the most current has the largest ripple.
+            place = -1
+            while place < size - 1:
+                before, place = place, size - 1
+                for mark in (*marks, drawn):
+                    place = min(place, mark) if mark > before else place
+                places[found], kept[0, found] = start + place, slow_c[unsigned(start + place)]
+                kept[1, found], kept[2, found] = size * (place == drawn), 0.0
+                found += unsigned(1)
+        else:
+            for place in range(size):
+                at = found + unsigned(place)
+                places[at], kept[0, at] = start + place, slow_c[unsigned(start + place)]
+                kept[1, at], kept[2, at] = not quiet, small
+            kept[1, found + unsigned(drawn)] += size * quiet
+            found += unsigned(size)
+        start += size
     return signed(found)
 
 
 class Quiet:
     def __init__(self) -> None:
-        self._blocks, self._coldest_c, self._hottest_c = 0, np.inf, -np.inf
+        self._samples, self._coldest_c, self._hottest_c = 0, np.inf, -np.inf
 
-    def keep(self, slow_c: SinglesIn, loss_w: SinglesIn) -> Kept:
-        """`loss_w` need only rise and fall with the ripple."""
-        first, self._blocks = self._blocks, self._blocks + -(-slow_c.size // BLOCK)
-        if first < WHOLE_BLOCKS:
-            early_c = slow_c[: (WHOLE_BLOCKS - first) * BLOCK]
+    def keep(self, slow_c: SinglesIn, current_a: SinglesIn) -> Kept:
+        # The lead-in of a repeating profile follows its last block, which may be short.
+        first, self._samples = self._samples, self._samples + BLOCK * -(-slow_c.size // BLOCK)
+        if first < WHOLE_SAMPLES:
+            early_c = slow_c[: WHOLE_SAMPLES - first]
             self._coldest_c = min(self._coldest_c, float(early_c.min()))
             self._hottest_c = max(self._hottest_c, float(early_c.max()))
-        if self._blocks <= WHOLE_BLOCKS:
-            return Kept.all_of(slow_c.size)
-        places, weights = np.empty(slow_c.size, np.int64), np.empty((2, slow_c.size), np.float32)
+        if self._samples <= WHOLE_SAMPLES:
+            return Kept.all_of(slow_c)
+        places, kept = np.empty(slow_c.size, np.int32), np.empty((3, slow_c.size), np.float32)
         gate_k = min(_GATE_SHARE * (self._hottest_c - self._coldest_c), _WIDEST_GATE_K)
-        found = _keep(slow_c, loss_w, first, WHOLE_BLOCKS, gate_k, places, weights)
-        return Kept(places[:found], weights[0, :found], weights[1, :found], gate_k, slow_c.size)
+        found = _keep(slow_c, current_a, first, WHOLE_SAMPLES, gate_k, places, kept)
+        return Kept(places[:found], kept[0, :found], kept[1, :found], kept[2, :found], gate_k, slow_c.size)

@@ -10,7 +10,7 @@ from wearout.physics.operating_point import Floats
 COLD_SHARE = 0.1
 """A rise begins at the last sample that lies within this share of the swing from the cold end."""
 
-BLOCK = 32
+BLOCK = 128
 """The samples of a long profile are looked at in blocks of this many, which no chunk may cut."""
 
 COLUMNS = ("swing_k", "mean_c", "heating_s", "count")

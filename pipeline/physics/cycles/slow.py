@@ -78,19 +78,14 @@ class SlowCycles:
         self._samples = 0
         self._found = LargestCycles()
 
-    def feed(
-        self,
-        slow_c: NDArray[np.float32],
-        envelope_k: tuple[Singles, Singles] | None = None,
-        kept: Kept | None = None,
-    ) -> None:
+    def feed(self, slow_c: Singles | Kept, envelope_k: tuple[Singles, Singles] | None = None) -> None:
         """With `envelope_k`, a cycle's hot end is raised by the first and its cold end lowered by the
-        second. With `kept`, they and `slow_c` hold those samples alone."""
-        kept = kept or Kept.all_of(slow_c.size)
+        second."""
+        kept = slow_c if isinstance(slow_c, Kept) else Kept.all_of(slow_c)
         new = (
             kept.places + float(self._samples),
-            slow_c,
-            *(envelope_k or (np.zeros_like(slow_c),) * 2),
+            kept.slow_c,
+            *(envelope_k or (np.zeros_like(kept.slow_c),) * 2),
             kept.small,
         )
         columns: Iterable[Any] = zip(self._past, new, strict=True)

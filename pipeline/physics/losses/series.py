@@ -1,7 +1,8 @@
 """Temperature-free losses for a chunk of operating points, from a table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from wearout.physics.jit import (
     Doubles2,
     Indices,
     Singles,
-    Singles2,
+    Singles3,
     SinglesIn,
     double,
     helper,
@@ -22,11 +23,27 @@ from wearout.physics.jit import (
 from wearout.physics.losses.parts import PositionLosses
 from wearout.physics.losses.points import Points
 from wearout.physics.operating_point import Floats
-from wearout.physics.quad import load, quad, store_column, width_for
+from wearout.physics.vectors import load, store, width_for
+
+_FIXED, _PER_MODULATION, _PER_VOLTAGE = range(3)
+# A power is a straight line in each 1/256 of an octave, which is right to a few millionths and found from a
+# float's leading bits. The lines span 1e-6 to 1e6, and below them the power is zero.
+_SHIFT, _LINES = 15, 40 * 256
+_FIRST_LINE = int(np.float32(2**-20).view(np.int32)) >> _SHIFT
+
+
+@kernel
+def _at_temperature(
+    watts: Singles3, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices, loss_w: Singles
+) -> None:
+    for i in range(slow_c.size):
+        at, lane = np.uint32(places[i]), np.uint32(chip)
+        loss = watts[at, 0, lane] + watts[at, 1, lane] * (slow_c[i] - np.float32(reference_c))
+        loss_w[i] = max(loss, np.float32(0))
 
 
 class LossSeries(NamedTuple):
-    """One chunk. The arrays of chips have a row for each, and rows of zeros that fill up a vector."""
+    """One chunk."""
 
     p_w: NDArray[np.float32]
     q_var: NDArray[np.float32]
@@ -35,11 +52,20 @@ class LossSeries(NamedTuple):
     modulation: NDArray[np.float32]
     voltage: NDArray[np.float32] | None
     capacitor_w: NDArray[np.float32]
-    base_w: NDArray[np.float32]
-    slope_w_per_k: NDArray[np.float32]
+    watts: NDArray[np.float32]
+    """[sample, base (W) or slope (W/K), chip], with chips of zeros that fill up a vector."""
     frequency_hz: NDArray[np.float32] | None = None
     speed_rpm: NDArray[np.float32] | None = None
     torque_nm: NDArray[np.float32] | None = None
+
+    def chip_w(
+        self, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices | None = None
+    ) -> Singles:
+        """A chip's loss at its temperatures, which are those of all the samples or of the given ones."""
+        places = np.arange(slow_c.size, dtype=np.int32) if places is None else places
+        loss_w = np.empty_like(slow_c)
+        _at_temperature(self.watts, chip, reference_c, slow_c, places, loss_w)
+        return loss_w
 
 
 class Coefficients(NamedTuple):
@@ -54,129 +80,138 @@ class Coefficients(NamedTuple):
     """[power of m, ratio]: one capacitor's watts over Î²."""
 
 
-_QUADS = 7
-"""In a layer of a row: six of four positions' terms, and one of the capacitor's."""
-
-
 @helper
-def _between(table: Doubles2, at: int, part: float) -> Any:
-    return load(table, at) + part * load(table, at + _QUADS)
+def _row(ratio: float, max_ratio: float, rows: int) -> tuple[int, Any]:
+    """The row before a ratio, and how far that lies toward the next."""
+    position = np.float32(ratio) * np.float32((rows - 1) / (2 * max_ratio)) + np.float32((rows - 1) / 2)
+    row = min(max(signed(position), 0), rows - 1)
+    return row, position - np.float32(row)
 
 
-@helper
-def _watts(table: Doubles2, at: int, part: float, current: float, power: Any) -> Any:
-    first = (_between(table, at, part) + _between(table, at + 1, part) * current) * current
-    return first + _between(table, at + 2, part) * power
+@cache
+def _looking_up(width: int) -> Callable[..., None]:
+    """The kernel for that many lanes of chips. A vector has their bases and then their slopes."""
+    lanes = 2 * width
+
+    @helper
+    def term(table: Singles3, at: int, part: float) -> Any:
+        return load(table, 2 * at, lanes) + part * load(table, 2 * at + 1, lanes)
+
+    @helper
+    def power(lines: Singles3, layer: int, value: float) -> Any:
+        line = (signed(np.float32(value).view(np.int32)) >> _SHIFT) - _FIRST_LINE
+        return term(lines, layer * _LINES + min(max(line, 0), _LINES - 1), value)
+
+    @kernel
+    def look_up(
+        table: Singles3,
+        max_ratio: float,
+        kinds: Indices,
+        current_powers: Singles3,
+        voltage_powers: Singles3,
+        current_a: SinglesIn,
+        ratio: SinglesIn,
+        modulation: SinglesIn,
+        voltage: SinglesIn,
+        watts: Singles3,
+    ) -> None:
+        """For each of the `kinds`, a row of `table` has a layer of A, B and C, each followed by its change to
+        the next row. `voltage` is empty where it does not vary."""
+        for i in range(current_a.size):
+            (row, part), current = _row(ratio[i], max_ratio, table.shape[0]), current_a[i]
+            found = 0.0 * load(table, 0, lanes)
+            for layer in range(kinds.size):
+                at, raised = 3 * (row * kinds.size + layer), power(current_powers, layer, current)
+                if voltage.size:
+                    raised = raised * power(voltage_powers, layer, voltage[i])
+                added = (term(table, at, part) + term(table, at + 1, part) * current) * current
+                added += term(table, at + 2, part) * raised
+                if kinds[layer] != _FIXED:
+                    added = added * (modulation[i] if kinds[layer] == _PER_MODULATION else voltage[i] - 1)
+                found += added
+            store(watts, i, found)
+
+    return look_up
 
 
 @kernel
-def _look_up(
+def _capacitor_and_sums(
     table: Doubles2,
     max_ratio: float,
+    p_w: SinglesIn,
     current_a: SinglesIn,
     ratio: SinglesIn,
     modulation: SinglesIn,
-    weights: Singles2,
-    powers: Singles2,
-    laws: Indices,
-    base_w: Singles2,
-    slope_w_per_k: Singles2,
     capacitor_w: Singles,
+    sums: Doubles,
 ) -> None:
-    """A row of `table` has a first layer and one for each of the `weights`, each followed by its changes to
-    the next row. `laws` gives each position's row of `powers`."""
-    last, layers = table.shape[0] - 1, weights.shape[0]
-    rows_per_ratio = last / (2 * max_ratio)
-    a, b, c, d = powers[laws[0]], powers[laws[1]], powers[laws[2]], powers[laws[3]]
-    for i in range(current_a.size):
-        position = (ratio[i] + max_ratio) * rows_per_ratio
-        row = signed(min(position, last)) if position > 0 else 0
-        part, at, current = position - row, 2 * _QUADS * (layers + 1) * row, double(current_a[i])
-        power = quad(a[i], b[i], c[i], d[i]) if current > 0 else quad(0, 0, 0, 0)
-        base, slope = _watts(table, at, part, current, power), _watts(table, at + 3, part, current, power)
-        bank, m = _between(table, at + 6, part), modulation[i]
-        capacitor_w[i] = (bank[0] + m * (bank[1] + m * bank[2])) * current * current
-        for layer in range(layers):
-            at += 2 * _QUADS
-            base += weights[layer, i] * _watts(table, at, part, current, power)
-            slope += weights[layer, i] * _watts(table, at + 3, part, current, power)
-        store_column(base_w, i, base)
-        store_column(slope_w_per_k, i, slope)
-
-
-@kernel
-def _add_up(p_w: SinglesIn, current_a: SinglesIn, sums: Doubles) -> None:
+    """A row of `table` has the factors of 1, m and m², and their changes to the next."""
     throughput, p2, current2, current15 = sums[0], sums[1], sums[2], sums[3]
     for i in range(p_w.size):
-        p, current = double(p_w[i]), current_a[i]
-        throughput += abs(p)
-        p2 += p * p
-        current2 += double(current) * current
-        current15 += double(current) * math.sqrt(current)
+        p, current, m = double(p_w[i]), double(current_a[i]), modulation[i]
+        row, part = _row(ratio[i], max_ratio, table.shape[0])
+        bank = load(table, 2 * row, 4) + part * load(table, 2 * row + 1, 4)
+        capacitor_w[i] = (bank[0] + m * (bank[1] + m * bank[2])) * (current * current)
+        throughput, p2 = throughput + abs(p), p2 + p * p
+        current2, current15 = current2 + current * current, current15 + current * math.sqrt(current_a[i])
     sums[0], sums[1], sums[2], sums[3] = throughput, p2, current2, current15
 
 
-def _rows(layers: Sequence[Floats], capacitor: Floats) -> Floats:
-    """The kernel's table for up to four positions."""
-    values = np.zeros((capacitor.shape[1], len(layers), _QUADS, 4))
-    for at, layer in enumerate(layers):
-        values[:, at, :6, : len(layer)] = layer.T
-    values[:, 0, 6, :3] = capacitor.T
-    return np.stack([values, np.diff(values, axis=0, append=values[-1:])], axis=2).reshape(len(values), -1)
+def _with_changes(rows: Floats) -> Floats:
+    return np.stack([rows, np.diff(rows, axis=0, append=rows[-1:])], axis=-2)
+
+
+def _lines(exponents: Floats) -> Singles3:
+    """[layer and line, the value at zero or the slope, lane], from [layer, chip]."""
+    distinct, which = np.unique(np.tile(exponents, 2), return_inverse=True)
+    knots = ((_FIRST_LINE + np.arange(_LINES + 1, dtype=np.int32)) << _SHIFT).view(np.float32)[:, None]
+    powers = knots**distinct
+    slopes = np.diff(powers, axis=0) / np.diff(knots, axis=0)
+    lines = np.stack([powers[:-1] - slopes * knots[:-1], slopes], axis=1).astype(np.float32)
+    lines[0] = 0
+    return np.concatenate([lines.take(each, axis=2) for each in which.reshape(len(exponents), -1)])
 
 
 class LossTable:
     """Turns points into losses. `sums` gathers |P|, P², Î² and Î^1.5 over all the samples seen.
 
-    Each chip's own position comes first among `positions`, in the chips' order, and body diodes follow.
+    Each chip's own position comes first among `positions`, in the chips' order, and body diodes follow. Those
+    have powers of their own, and so lie in further layers of the chips that they heat.
     """
 
     def __init__(
         self, positions: Sequence[PositionLosses], table: Coefficients, voltage_varies: bool
     ) -> None:
-        self._max_ratio = float(table.ratios[-1])
-        self._by_modulation = bool(table.per_modulation.any())
-        self._by_voltage = voltage_varies and bool(table.per_voltage.any())
-        layers = [
-            table.fixed,
-            *[table.per_modulation] * self._by_modulation,
-            *[table.per_voltage] * self._by_voltage,
-        ]
-        self._tables = {
-            first: _rows([layer[first : first + 4] for layer in layers], table.capacitor)
-            for first in range(0, len(positions), 4)
-        }
-        exponents = [(each.switching.exponent, each.switching.voltage_exponent) for each in positions]
-        distinct, laws = np.unique(exponents, axis=0, return_inverse=True)
-        self._exponents = distinct.T[..., None].astype(np.float32)
-        self._laws = np.resize(laws, width_for(len(positions))).astype(np.int32)
-        self._chips = list(dict.fromkeys(each.chip for each in positions))
-        self._hosts = [self._chips.index(each.chip) for each in positions]
+        chips = list(dict.fromkeys(each.chip for each in positions))
+        self._width, self._max_ratio = width_for(len(chips)), float(table.ratios[-1])
+        by_kind = np.array([table.fixed, table.per_modulation, table.per_voltage * voltage_varies])
+        terms = np.zeros((2, 3, self._width, *table.fixed.shape[1:]))
+        exponents = np.zeros((2, 2, self._width))
+        for at, each in enumerate(positions):
+            body, lane = int(at >= len(chips)), chips.index(each.chip)
+            terms[body, :, lane] = by_kind[:, at]
+            exponents[:, body, lane] = each.switching.exponent, each.switching.voltage_exponent
+        needed = np.asarray(terms.any(axis=(2, 3, 4)))
+        needed[0, _FIXED] = True
+        bodies, kinds = np.nonzero(needed)
+        # From [layer, lane, base or slope, term, ratio] to [ratio, layer and term, base or slope and lane].
+        rows = terms[needed].reshape(kinds.size, self._width, 2, 3, -1).transpose(4, 0, 3, 2, 1)
+        rows = _with_changes(rows.reshape(len(rows), -1, 2 * self._width)).astype(np.float32)
+        self._layers = (
+            *(rows.reshape(len(rows), -1, 2 * self._width), self._max_ratio, kinds.astype(np.int32)),
+            _lines(exponents[0, bodies]),
+            _lines(exponents[1, bodies]) if voltage_varies else np.empty((0, 0, 0), np.float32),
+        )
+        self._capacitor = _with_changes(np.pad(table.capacitor.T, ((0, 0), (0, 1)))).reshape(-1, 8)
+        self._look_up, self._voltage_varies = _looking_up(self._width), voltage_varies
         self.sums = np.zeros(4)
 
     def feed(self, points: Points, ratio: NDArray[np.float32]) -> LossSeries:
         current, voltage = points.current_a, points.voltage
-        # numpy's float32 log and exp use vector instructions, which numba's pow does not.
-        with np.errstate(all="ignore"):
-            powers = self._exponents[0] * np.log(current)
-            if voltage is not None:
-                powers += self._exponents[1] * np.log(np.maximum(voltage, 1e-6))
-            np.exp(powers, out=powers)
-        weights = [points.modulation] * self._by_modulation
-        weights += [voltage - 1] if self._by_voltage and voltage is not None else []
-        stacked = np.array(weights, np.float32).reshape(len(weights), current.size)
-        watts, capacitor = np.empty((2, self._laws.size, current.size), np.float32), np.empty_like(current)
-        for first, table in self._tables.items():
-            lanes = slice(first, first + 4)
-            _look_up(
-                *(table, self._max_ratio, current, ratio, points.modulation, stacked, powers),
-                *(self._laws[lanes], watts[0, lanes], watts[1, lanes], capacitor),
-            )
-        for lane in range(len(self._chips), len(self._hosts)):
-            watts[:, self._hosts[lane]] += watts[:, lane]
-            watts[:, lane] = 0
-        watts[:, 4 * len(self._tables) :] = 0
-        _add_up(points.p_w, current, self.sums)
-        operation = (points.p_w, points.q_var, current, ratio, points.modulation, voltage)
+        assert (voltage is not None) == self._voltage_varies
+        watts, capacitor = np.empty((current.size, 2, self._width), np.float32), np.empty_like(current)
+        samples = current, ratio, points.modulation
+        self._look_up(*self._layers, *samples, current[:0] if voltage is None else voltage, watts)
+        _capacitor_and_sums(self._capacitor, self._max_ratio, points.p_w, *samples, capacitor, self.sums)
         motion = (points.frequency_hz, points.speed_rpm, points.torque_nm)
-        return LossSeries(*operation, capacitor, watts[0], watts[1], *motion)
+        return LossSeries(points.p_w, points.q_var, *samples, voltage, capacitor, watts, *motion)

@@ -11,24 +11,27 @@ _LANE = ir.IntType(32)
 
 
 class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, width: int) -> None:
-        self.width, self.lowered = width, ir.VectorType(ir.DoubleType(), width)
-        super().__init__(f"vector{width}")
+    def __init__(self, width: int, item: Any) -> None:
+        self.width, self.item = width, item
+        self.lowered = ir.VectorType(ir.FloatType() if item == types.float32 else ir.DoubleType(), width)
+        super().__init__(f"vector{width}x{item}")
 
 
-_QUAD = _Vector(4)
 extending.register_model(_Vector)(
     lambda manager, kind: extending.models.PrimitiveModel(manager, kind, kind.lowered)
 )
 
 
-def _gather(context: Any, builder: Any, values: Any, kinds: Any) -> Any:
-    vector = ir.Constant(_Vector(len(values)).lowered, None)
-    for lane, (value, kind) in enumerate(zip(values, kinds, strict=True)):
-        vector = builder.insert_element(
-            vector, context.cast(builder, value, kind, types.float64), _LANE(lane)
-        )
-    return vector
+def _as(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) -> Any:
+    """A number in every lane, or another vector in this one's precision."""
+    if kind == vector:
+        return value
+    if isinstance(kind, _Vector):
+        return (builder.fpext if kind.item == types.float32 else builder.fptrunc)(value, vector.lowered)
+    number, found = context.cast(builder, value, kind, vector.item), ir.Constant(vector.lowered, None)
+    for lane in range(vector.width):
+        found = builder.insert_element(found, number, _LANE(lane))
+    return found
 
 
 def _address(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any, row: Any) -> Any:
@@ -36,78 +39,50 @@ def _address(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any,
     return builder.gep(builder.bitcast(first, vector.lowered.as_pointer()), [row])
 
 
-def _cells(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any, at: Any) -> list[Any]:
-    """The addresses of `array[lane, at]`."""
-    made = context.make_array(kind)(context, builder, array)
-    rows = (context.get_constant(types.intp, lane) for lane in range(vector.width))
-    return [cgutils.get_item_pointer(context, builder, kind, made, [row, at]) for row in rows]
+def load(_: Any, array: Any, row: Any, width: Any) -> Any:
+    vector = _Vector(width.literal_value, array.dtype)
 
-
-def quad(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    return _QUAD(a, b, c, d), lambda context, builder, call, values: _gather(
-        context, builder, values, call.args
-    )
-
-
-def _loading(vector: _Vector, array: Any, *others: Any) -> Any:
     def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, vector, array, *values[:2]), align=8)
+        return builder.load(_address(context, builder, vector, array, *values[:2]), align=4)
 
-    fits = array.dtype == types.float64 and array.layout == "C"
-    return (vector(array, types.intp, *others), build) if fits else None
-
-
-def load(_: Any, array: Any, row: Any) -> Any:
-    return _loading(_QUAD, array)
-
-
-def load_wide(_: Any, array: Any, row: Any, width: Any) -> Any:
-    return _loading(_Vector(width.literal_value), array, width)
+    return (vector(array, types.intp, width), build) if array.layout == "C" else None
 
 
 def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
+    stored = _Vector(vector.width, array.dtype)
+
     def build(context: Any, builder: Any, call: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, vector, array, *values[:2]), align=8)
+        address = _address(context, builder, stored, array, *values[:2])
+        builder.store(_as(context, builder, values[2], vector, stored), address, align=4)
 
-    fits = array.dtype == types.float64 and array.layout == "C"
-    return (types.void(array, types.intp, vector), build) if fits else None
-
-
-def load_column(_: Any, array: Any, at: Any, width: Any) -> Any:
-    vector = _Vector(width.literal_value)
-
-    def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        cells = [builder.load(cell) for cell in _cells(context, builder, vector, array, *values[:2])]
-        singles = ir.Constant(ir.VectorType(ir.FloatType(), vector.width), None)
-        for lane, cell in enumerate(cells):
-            singles = builder.insert_element(singles, cell, _LANE(lane))
-        return builder.fpext(singles, vector.lowered)
-
-    return vector(array, types.intp, width), build
+    return (types.void(array, types.intp, vector), build) if array.layout == "C" else None
 
 
 def store_column(_: Any, array: Any, at: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, call: Any, values: Any) -> None:
-        singles = builder.fptrunc(values[2], ir.VectorType(ir.FloatType(), vector.width))
-        for lane, cell in enumerate(_cells(context, builder, vector, array, *values[:2])):
-            builder.store(builder.extract_element(singles, _LANE(lane)), cell)
+        made = context.make_array(array)(context, builder, values[0])
+        stored = _as(context, builder, values[2], vector, _Vector(vector.width, array.dtype))
+        for lane in range(vector.width):
+            place = [context.get_constant(types.intp, lane), values[1]]
+            cell = cgutils.get_item_pointer(context, builder, array, made, place)
+            builder.store(builder.extract_element(stored, _LANE(lane)), cell)
 
     return types.void(array, types.intp, vector), build
 
 
 def total(_: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        sums = [builder.extract_element(values[0], _LANE(lane)) for lane in range(vector.width)]
-        while len(sums) > 1:
-            sums = [builder.fadd(*pair) for pair in zip(sums[::2], sums[1::2], strict=True)]
-        return sums[0]
+        sums, lanes = values[0], range(vector.width)
+        for apart in (1 << bit for bit in range(vector.width.bit_length() - 1)):
+            partners = ir.Constant(ir.VectorType(_LANE, vector.width), [lane ^ apart for lane in lanes])
+            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, partners))
+        return sums
 
-    return types.float64(vector), build
+    return vector(vector), build
 
 
 def _reaching(context: Any, builder: Any, vector: _Vector, values: Any) -> Any:
-    limit = _gather(context, builder, [values[1]] * vector.width, [types.float64] * vector.width)
-    return builder.fcmp_ordered(">=", values[0], limit)
+    return builder.fcmp_ordered(">=", values[0], _as(context, builder, values[1], types.float64, vector))
 
 
 def at_least(_: Any, vector: Any, limit: Any) -> Any:
@@ -130,17 +105,18 @@ def trailing_zeros(_: Any, bits: Any) -> Any:
 
 def _define(operation: Any, instruction: str) -> None:
     def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        width = call.return_type.width
         left, right = (
-            value if kind == call.return_type else _gather(context, builder, [value] * width, [kind] * width)
+            _as(context, builder, value, kind, call.return_type)
             for value, kind in zip(values, call.args, strict=True)
         )
         return getattr(builder, instruction)(left, right, flags=["contract"])
 
     def typer(left: Any, right: Any) -> Any:
-        vectors = {kind for kind in (left, right) if isinstance(kind, _Vector)}
+        vectors = [kind for kind in (left, right) if isinstance(kind, _Vector)]
         allowed = all(isinstance(kind, _Vector | types.Float | types.Integer) for kind in (left, right))
-        return vectors.pop() if allowed and len(vectors) == 1 else None
+        if allowed and len({each.width for each in vectors}) == 1:
+            return max(vectors, key=lambda each: each.item.bitwidth)
+        return None
 
     extending.type_callable(operation)(lambda _: typer)
     for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
@@ -156,7 +132,7 @@ for _operation, _instruction in (
 extending.type_callable(operator.getitem)(
     lambda _: (
         lambda value, lane: (
-            types.float64 if isinstance(value, _Vector) and isinstance(lane, types.Integer) else None
+            value.item if isinstance(value, _Vector) and isinstance(lane, types.Integer) else None
         )
     )
 )

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearout.physics.cycles.periodic import PeriodicCycles
+from wearout.physics.cycles.quiet import Kept
 from wearout.physics.cycles.slow import SlowCycles
 from wearout.physics.jit import Singles
 from wearout.physics.operating_point import Floats
@@ -60,5 +61,6 @@ class FewPeriods:
 
     def _count(self, columns: Singles, cycles: Floats) -> None:
         slow_c, peak_k, trough_k, ratio = np.ascontiguousarray(columns)
-        self._periodic.feed(slow_c, peak_k, trough_k, ratio, (cycles / self._periods).astype(np.float32))
-        self._slow.feed(slow_c, (peak_k, trough_k) if self._envelope else None)
+        kept = Kept.all_of(slow_c)._replace(periods=(cycles / self._periods).astype(np.float32))
+        self._periodic.feed(kept, peak_k, trough_k, ratio)
+        self._slow.feed(kept, (peak_k, trough_k) if self._envelope else None)

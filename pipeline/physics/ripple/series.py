@@ -4,13 +4,13 @@ from typing import Protocol
 
 import numpy as np
 
-from wearout.physics.jit import Places, Singles, Singles2, SinglesIn, kernel
+from wearout.physics.jit import Indices, Singles, Singles2, SinglesIn, kernel
 from wearout.physics.losses.series import LossSeries
 from wearout.physics.operating_point import Floats
 
 
 class ChipRipple(Protocol):
-    def extremes_k(self, losses: LossSeries, places: Places, slow_c: Singles) -> tuple[Singles, Singles]:
+    def extremes_k(self, losses: LossSeries, places: Indices, slow_c: Singles) -> tuple[Singles, Singles]:
         """The peak above and the trough below `slow_c`, which holds those samples of the chunk."""
         ...
 
@@ -20,26 +20,19 @@ def _scale(
     table: Singles2,
     max_ratio: float,
     ratio: SinglesIn,
-    base_w: SinglesIn,
-    slope_w_per_k: SinglesIn,
-    slow_c: SinglesIn,
-    reference_c: float,
+    places: Indices,
+    loss_w: Singles,
     peak_k: Singles,
     trough_k: Singles,
 ) -> None:
     """The ratios must lie within the table, as they do short of overmodulation."""
     offset, rows_per_ratio = np.float32(max_ratio), np.float32((table.shape[0] - 1) / (2 * max_ratio))
-    for i in range(ratio.size):
-        position = (ratio[i] + offset) * rows_per_ratio
+    for i in range(places.size):
+        position = (ratio[np.uint32(places[i])] + offset) * rows_per_ratio
         row = np.int32(position)
         part, at = position - np.float32(row), np.uint32(row)
-        peak_k[i] = table[at, 0] + part * table[at, 2]
-        trough_k[i] = table[at, 1] + part * table[at, 3]
-    # Apart from the look-up, this loop is one that the compiler vectorises.
-    for i in range(ratio.size):
-        loss = max(base_w[i] + slope_w_per_k[i] * (slow_c[i] - np.float32(reference_c)), np.float32(0))
-        peak_k[i] *= loss
-        trough_k[i] *= loss
+        peak_k[i] = loss_w[i] * (table[at, 0] + part * table[at, 2])
+        trough_k[i] = loss_w[i] * (table[at, 1] + part * table[at, 3])
 
 
 class RatioRipple:
@@ -53,17 +46,8 @@ class RatioRipple:
         table = np.column_stack(k_per_w)
         self._table = np.hstack([table, np.diff(table, axis=0, append=table[-1:])]).astype(np.float32)
 
-    def extremes_k(self, losses: LossSeries, places: Places, slow_c: Singles) -> tuple[Singles, Singles]:
+    def extremes_k(self, losses: LossSeries, places: Indices, slow_c: Singles) -> tuple[Singles, Singles]:
         peak_k, trough_k = np.empty((2, slow_c.size), np.float32)
-        _scale(
-            self._table,
-            self._max_ratio,
-            losses.ratio.take(places),
-            losses.base_w[self._chip].take(places),
-            losses.slope_w_per_k[self._chip].take(places),
-            slow_c,
-            self._reference_c,
-            peak_k,
-            trough_k,
-        )
+        loss_w = losses.chip_w(self._chip, self._reference_c, slow_c, places)
+        _scale(self._table, self._max_ratio, losses.ratio, places, loss_w, peak_k, trough_k)
         return peak_k, trough_k

@@ -10,12 +10,12 @@ from functools import cache
 
 import numpy as np
 
-from wearout.physics.jit import Doubles, Places, Singles, SinglesIn, kernel
+from wearout.physics.jit import Doubles, Indices, Singles, SinglesIn, kernel
 from wearout.physics.losses.series import LossSeries
 from wearout.physics.operating_point import Floats, Grid, OperatingPoint, operating_point
-from wearout.physics.quad import load
 from wearout.physics.ripple.pulses import pulse_train_k
 from wearout.physics.thermal.network import Foster
+from wearout.physics.vectors import load
 
 Waveforms = Callable[[OperatingPoint], tuple[Floats, Floats, float]]
 """For a column of points with one angle of P + jQ: the base and the slope of a chip's loss amid each of
@@ -43,26 +43,23 @@ def _look_up(
     table: Doubles,
     current_a: SinglesIn,
     angle: Singles,
-    base_w: SinglesIn,
-    slope_w_per_k: SinglesIn,
+    loss_w: Singles,
     slow_c: SinglesIn,
-    reference_c: float,
     peak_k: Singles,
     trough_k: Singles,
 ) -> None:
-    """A quad of `table` has the peak and the trough, and their changes to the next temperature."""
+    """Each four numbers of `table` are the peak and the trough, and their changes to the next temperature."""
     bits = current_a.view(np.int32)
     for i in range(slow_c.size):
         above = min(max(bits[i] - _LEAST_BITS, 0), ((_CURRENTS - 1) << _CURRENT_SHIFT) - 1)
         z = min(max((slow_c[i] - _COLDEST_C) * (1 / _TEMPERATURE_STEP_K), 0.0), _TEMPERATURES - 1.0)
         at = ((above >> _CURRENT_SHIFT) * _ANGLES + int(angle[i])) * _TEMPERATURES + int(z)
         x, y = (above & ((1 << _CURRENT_SHIFT) - 1)) * 2.0**-_CURRENT_SHIFT, angle[i] - int(angle[i])
-        low, beyond = load(table, at), at + _ANGLES * _TEMPERATURES
-        low += y * (load(table, at + _TEMPERATURES) - low)
-        high = load(table, beyond)
-        high += y * (load(table, beyond + _TEMPERATURES) - high)
-        loss = max(base_w[i] + slope_w_per_k[i] * (slow_c[i] - reference_c), 0.0)
-        found, z = loss * (low + x * (high - low)), z - int(z)
+        low, beyond = load(table, at, 4), at + _ANGLES * _TEMPERATURES
+        low += y * (load(table, at + _TEMPERATURES, 4) - low)
+        high = load(table, beyond, 4)
+        high += y * (load(table, beyond + _TEMPERATURES, 4) - high)
+        found, z = loss_w[i] * (low + x * (high - low)), z - int(z)
         peak_k[i], trough_k[i] = found[0] + z * found[2], found[1] + z * found[3]
 
 
@@ -103,7 +100,7 @@ class WaveformRipple:
         per_w = np.stack([rise.max(axis=-1), -rise.min(axis=-1)], axis=-1).clip(0) / mean_w
         self._table[first:end, at] = np.dstack([per_w, np.diff(per_w, axis=1, append=per_w[:, -1:])])
 
-    def extremes_k(self, losses: LossSeries, places: Places, slow_c: Singles) -> tuple[Singles, Singles]:
+    def extremes_k(self, losses: LossSeries, places: Indices, slow_c: Singles) -> tuple[Singles, Singles]:
         peak_k, trough_k, angle = np.empty((3, slow_c.size), np.float32)
         _locate(losses.p_w.take(places), losses.q_var.take(places), angle)
         table, current_a = self._table.ravel(), losses.current_a.take(places)
@@ -113,6 +110,6 @@ class WaveformRipple:
             if self._filled[at] < end:
                 self._fill(at, self._filled[at], end)
                 self._filled[at] = end
-        base_w, slope = losses.base_w[self._chip].take(places), losses.slope_w_per_k[self._chip].take(places)
-        _look_up(table, current_a, angle, base_w, slope, slow_c, self._reference_c, peak_k, trough_k)
+        loss_w = losses.chip_w(self._chip, self._reference_c, slow_c, places)
+        _look_up(table, current_a, angle, loss_w, slow_c, peak_k, trough_k)
         return peak_k, trough_k

@@ -16,7 +16,6 @@ from wearout.physics.jit import (
     Doubles,
     Doubles2,
     Indices,
-    Singles2,
     Singles3,
     SinglesIn,
     double,
@@ -28,19 +27,17 @@ from wearout.physics.jit import (
 from wearout.physics.losses.parts import InductorLosses
 from wearout.physics.losses.series import LossSeries
 from wearout.physics.parts import CAPACITOR, RESISTOR, RUNAWAY_C
-from wearout.physics.quad import (
+from wearout.physics.thermal.network import Air, Foster, Network
+from wearout.physics.thermal.slow import runaway, spans
+from wearout.physics.vectors import (
     all_at_least,
     at_least,
     load,
-    load_column,
-    load_wide,
     store,
     store_column,
     total,
     width_for,
 )
-from wearout.physics.thermal.network import Air, Foster, Network
-from wearout.physics.thermal.slow import runaway, spans
 
 # The sources of heat are the lanes of the chips, and after those these three.
 _CAPACITOR, _ALL_CHIPS, _RESISTOR = range(3)
@@ -61,9 +58,9 @@ def _settle_air(
         if attempt and change <= 1e-7 * heat[0] + 1e-12:
             return True
         for at in range(quads):
-            found = load(fixed, at)
+            found = load(fixed, at, 4)
             for group in range(watts.size):
-                found += load(air_gain, group * quads + at) * heat[group]
+                found += load(air_gain, group * quads + at, 4) * heat[group]
             store(rise, at, found)
     return False
 
@@ -75,9 +72,9 @@ def _advancing(width: int) -> Callable[..., int]:
     @helper
     def times(matrix: Doubles2, values: Any) -> Any:
         """The first rows of `matrix`, weighted by `values`."""
-        found = load_wide(matrix, 0, width) * values[0]
+        found = load(matrix, 0, width) * values[0]
         for row in range(1, width):
-            found += load_wide(matrix, row, width) * values[row]
+            found += load(matrix, row, width) * values[row]
         return found
 
     @helper
@@ -85,14 +82,14 @@ def _advancing(width: int) -> Callable[..., int]:
         """The transposed inverse of 1 − slope·direct, by Gauss-Jordan. A pivot that is not positive is
         runaway."""
         for row in range(width):
-            store(inverse, row, load_wide(units, row, width) - feedback * load_wide(direct, row, width))
+            store(inverse, row, load(units, row, width) - feedback * load(direct, row, width))
         for pivot in range(width):
-            unit, chosen = load_wide(units, pivot, width), load_wide(inverse, pivot, width)
+            unit, chosen = load(units, pivot, width), load(inverse, pivot, width)
             if not chosen[pivot] > 1e-12:
                 return False
             scaled = (chosen * (1.0 - unit) + unit) / chosen[pivot]
             for row in range(width):
-                other = load_wide(inverse, row, width)
+                other = load(inverse, row, width)
                 store(inverse, row, other * (1.0 - unit) - other[pivot] * scaled)
             store(inverse, pivot, scaled)
         return True
@@ -101,8 +98,7 @@ def _advancing(width: int) -> Callable[..., int]:
     def advance(
         start: int,
         stop: int,
-        base: Singles2,
-        slope: Singles2,
+        watts_of: Singles3,
         capacitor_w: SinglesIn,
         inductor_w: Doubles,
         coolant_c: SinglesIn,
@@ -131,7 +127,8 @@ def _advancing(width: int) -> Callable[..., int]:
         units: Doubles2,
         work: Doubles2,
     ) -> int:
-        """Returns the first unstable sample, or −1. `terms`, `left`, `direct` and `in_air` are as in `slow`.
+        """Returns the first unstable sample, or −1. `terms`, `left` and `direct` are as in `slow`.
+        `in_air` is 1 where the local air reaches the heatsink.
 
         The terms lie in rows of one vector. Each of the first `chip_rows` heats the chips, and the others
         heat the capacitor. `direct` has a row for each source. `units` is the identity, and `work` has zeros.
@@ -139,17 +136,19 @@ def _advancing(width: int) -> Callable[..., int]:
         groups, rows = left.shape[0], gain.shape[0]
         inverse, fixed, response, on = work[0], work[1], work[2], work[3]
         watts_in, per_k, heat = work[4, :groups], work[5, :groups], work[6, :groups]
-        air, watts, zero = work[7], work[8], 0.0 * load_wide(units, 0, width)
+        air, watts, zero = work[7], work[8], 0.0 * load(units, 0, width)
         watts[width + _RESISTOR] = resistor_w
         for i in range(unsigned(start), unsigned(stop)):
             capacitor = watts[width + _CAPACITOR] = double(capacitor_w[i])
-            known = coolant_c[i] + load_wide(direct, width + _CAPACITOR, width) * capacitor
-            known += load_wide(direct, width + _RESISTOR, width) * resistor_w
-            feedback = load_column(slope, i, width)
-            drive = load_column(base, i, width) + feedback * (known - load_wide(reference_c, 0, width))
+            known = coolant_c[i] + load(direct, width + _CAPACITOR, width) * capacitor
+            known += load(direct, width + _RESISTOR, width) * resistor_w
+            feedback = zero + load(watts_of, 2 * signed(i) + 1, width)
+            drive = load(watts_of, 2 * signed(i), width) + feedback * (known - load(reference_c, 0, width))
             for at in range(rise_k.size // 4):
                 store(
-                    air, at, air_decay * load(rise_k, at) + load(inductor_gain, at) * inductor_w[i] + 1e-100
+                    air,
+                    at,
+                    air_decay * load(rise_k, at, 4) + load(inductor_gain, at, 4) * inductor_w[i] + 1e-100,
                 )
             for group in range(groups):
                 store(on, group, zero + 1.0)
@@ -157,57 +156,55 @@ def _advancing(width: int) -> Callable[..., int]:
             while not solved:
                 # A chip loses fixed + response·rise, where the local ambient is `rise` above the outside.
                 for group in range(groups):
-                    kept = load_wide(on, group, width)
+                    kept = load(on, group, width)
                     if group == 0 or not first:
                         if not invert(feedback * kept, direct, units, inverse):
                             return signed(i)
                         warming = times(inverse, feedback * kept) * in_air
-                    loss = times(inverse, (drive + feedback * load_wide(left, group, width)) * kept)
+                    loss = times(inverse, (drive + feedback * load(left, group, width)) * kept)
                     store(fixed, group, loss)
                     store(response, group, warming)
-                    watts_in[group] = copies * total(loss) + (capacitors * capacitor + resistor_w)
-                    per_k[group] = copies * total(warming)
+                    watts_in[group] = copies * total(loss)[0] + (capacitors * capacitor + resistor_w)
+                    per_k[group] = copies * total(warming)[0]
                 if not _settle_air(air_gain, air, watts_in, per_k, rise_k, heat):
                     return signed(i)
                 # A loss below zero counts as zero, and the others are solved again without it.
                 first, solved = False, True
                 for group in range(groups):
-                    loss = load_wide(fixed, group, width) + load_wide(response, group, width) * rise_k[group]
+                    loss = load(fixed, group, width) + load(response, group, width) * rise_k[group]
                     store(fixed, group, loss)
-                    kept = load_wide(on, group, width)
-                    if not all_at_least(loss, 0.0) and total(kept * at_least(loss, 0.0)) < total(kept):
+                    kept = load(on, group, width)
+                    if not all_at_least(loss, 0.0) and total(kept * at_least(loss, 0.0))[0] < total(kept)[0]:
                         store(on, group, kept * at_least(loss, 0.0))
                         solved = False
             capacitor_known = air_c[i] + capacitor_direct[width + _CAPACITOR] * capacitor
             capacitor_known += capacitor_direct[width + _RESISTOR] * resistor_w
             for group in range(groups):
-                loss = load_wide(fixed, group, width)
-                hot = known + in_air * rise_k[group] + load_wide(left, group, width) + times(direct, loss)
+                loss = load(fixed, group, width)
+                hot = known + in_air * rise_k[group] + load(left, group, width) + times(direct, loss)
                 capacitor_c = capacitor_known + rise_k[group] + capacitor_left[group]
-                capacitor_c += total(load_wide(capacitor_direct, 0, width) * loss)
+                capacitor_c += total(load(capacitor_direct, 0, width) * loss)[0]
                 store_column(temperature_c[group], i, hot)
                 temperature_c[group, width, i] = capacitor_c
                 if not (all_at_least(limit_c - hot, 0.0) and capacitor_c < limit_c):
                     return signed(i)
                 for at, values in ((4 * group, loss), (4 * group + 2, hot)):
-                    store(sums, at, load_wide(sums, at, width) + values)
+                    store(sums, at, load(sums, at, width) + values)
                 sums[(4 * group + 1) * width] += capacitor
                 sums[(4 * group + 3) * width] += capacitor_c
                 store(watts, 0, loss)
-                watts[width + _ALL_CHIPS] = total(loss)
+                watts[width + _ALL_CHIPS] = total(loss)[0]
                 chips = others = zero
                 for row in range(rows):
                     driving = zero
                     for lane in range(width):
-                        driving += (
-                            load_wide(units, lane, width) * watts[unsigned(sources[width * row + lane])]
-                        )
-                    term = load_wide(terms, group * rows + row, width) * load_wide(decay, row, width) + 1e-100
-                    term += load_wide(gain, row, width) * driving
+                        driving += load(units, lane, width) * watts[unsigned(sources[width * row + lane])]
+                    term = load(terms, group * rows + row, width) * load(decay, row, width) + 1e-100
+                    term += load(gain, row, width) * driving
                     store(terms, group * rows + row, term)
                     chips, others = (chips + term, others) if row < chip_rows else (chips, others + term)
                 store(left, group, chips)
-                capacitor_left[group] = total(others)
+                capacitor_left[group] = total(others)[0]
         return -1
 
     return advance
@@ -300,8 +297,7 @@ class CoupledThermal:
             failed = self._advance(
                 start,
                 stop,
-                losses.base_w,
-                losses.slope_w_per_k,
+                losses.watts,
                 losses.capacitor_w,
                 inductor_w,
                 air_c if coolant_c is None else coolant_c,

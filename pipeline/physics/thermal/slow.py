@@ -6,127 +6,109 @@ cabinets in which the air at each submodule follows that submodule's own loss.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wearout.physics.jit import Doubles, Doubles2, Singles2, SinglesIn, double, kernel, signed, unsigned
+from wearout.physics.jit import (
+    Doubles2,
+    Singles,
+    Singles2,
+    Singles3,
+    SinglesIn,
+    helper,
+    kernel,
+    signed,
+    unsigned,
+)
 from wearout.physics.losses.series import LossSeries
 from wearout.physics.parts import RUNAWAY_C
-from wearout.physics.quad import (
-    all_at_least,
-    at_least,
-    load,
-    load_column,
-    load_wide,
-    quad,
-    store,
-    store_column,
-    total,
-    width_for,
-)
+from wearout.physics.thermal.lag import Lag
 from wearout.physics.thermal.network import Air, Foster, Network, RunawayError
+from wearout.physics.vectors import all_at_least, at_least, load, store, store_column, total, width_for
 
 _FORGOTTEN_TAUS = 18
+_LEAST_MARGIN = 1e-12
+
+
+@helper
+def _solve(fixed: Any, per_w: Any) -> tuple[Any, Any, Any]:
+    """Each chip loses fixed + per_w·W, where W is the loss of them all. Returns their losses, W, and the
+    margin by which that is stable."""
+    margin = 1.0 - total(per_w)
+    all_w = total(fixed) * (1.0 / margin)
+    return fixed + per_w * all_w, all_w, margin
 
 
 @cache
 def _advancing(width: int) -> Callable[..., int]:
     """The kernel for that many lanes of chips."""
-    quads = width // 4
 
     @kernel
     def advance(
         start: int,
         stop: int,
-        base: Singles2,
-        slope: Singles2,
-        capacitor_w: SinglesIn,
+        watts: Singles3,
         coolant_c: SinglesIn,
-        air_c: SinglesIn,
-        in_air: float,
-        heat: Doubles,
-        reference_c: Doubles,
-        direct: Doubles,
+        reference_c: Doubles2,
+        direct: Doubles2,
         gain: Doubles2,
         decay: Doubles2,
+        own_rows: int,
         terms: Doubles2,
-        left: Doubles,
-        limit_c: float,
+        left_k: Doubles2,
         temperature_c: Singles2,
+        chips_w: Singles,
         sums: Doubles2,
     ) -> int:
-        """Returns the first unstable sample, or −1. A row of the small arrays has two vectors: the chips,
-        and then the capacitor, the heatsink and the local air. `in_air` is 1 where that air reaches the
-        heatsink. It is heated by the chips' and the capacitor's losses times `heat[:2]`, and by `heat[2]`.
+        """Returns the first unstable sample, or −1. A row of the small arrays has a lane for each chip.
 
-        `terms` holds what each Foster term will have left at the end of the next step, `left` their sums,
-        and `direct` the K/W by which a step's own loss adds to that.
+        `terms` holds what each Foster term will have left at the end of the next step, and `left_k` their
+        sum. The first `own_rows` follow each chip's own loss, and the others the loss of all. The two rows of
+        `direct` are the K/W by which those losses add to that within a step.
         """
-        reference, own = load_wide(reference_c, 0, width), load_wide(direct, 0, width)
-        copies, capacitors, resistor_w = heat[0], heat[1], heat[2]
-        capacitor_k_per_w, air_k_per_w = direct[width], direct[width + 2]
-        sink_k_per_w = direct[width + 1] + in_air * air_k_per_w * copies
-        chips_left, others_left = load_wide(left, 0, width), load(left, quads)
-        loss_sum, hot_sum = load_wide(sums, 0, width), load_wide(sums, 2, width)
-        capacitor_sum, warm_sum = sums[0, width], sums[1, width]
-        chips_gain, others_gain = own * 0.0, quad(0.0, 0.0, 0.0, 0.0)
-        for row in range(0, 2 * gain.shape[0], 2):
-            chips_gain += load_wide(gain, row, width)
-            others_gain += load(gain, (row + 1) * quads)
+        reference, own, shared = load(reference_c, 0, width), load(direct, 0, width), load(direct, 1, width)
+        left, loss_sum, hot_sum = load(left_k, 0, width), load(sums, 0, width), load(sums, 1, width)
+        own_gain = shared_gain = zero = 0.0 * own
+        for row in range(own_rows):
+            own_gain += load(gain, row, width)
+        for row in range(own_rows, gain.shape[0]):
+            shared_gain += load(gain, row, width)
         for i in range(unsigned(start), unsigned(stop)):
-            coolant, capacitor = double(coolant_c[i]), double(capacitor_w[i])
-            feedback = load_column(slope, i, width)
-            margin = 1.0 - feedback * own
+            base, slope = load(watts, 2 * signed(i), width), load(watts, 2 * signed(i) + 1, width)
+            coolant, margin = zero + coolant_c[i], 1.0 - slope * own
             boost = 1.0 / margin
-            # A chip loses fixed + per_k·sink, where the heatsink is `sink` above its coolant.
-            per_k = feedback * boost
-            fixed = load_column(base, i, width) * boost + per_k * (coolant - reference)
-            fixed += per_k * chips_left
-            beside_w = capacitors * capacitor + resistor_w
-            sink_left = others_left[1] + in_air * (others_left[2] + air_k_per_w * beside_w)
-            while True:
-                all_fixed, all_per_k = total(fixed), total(per_k)
-                sink_margin = 1 - sink_k_per_w * all_per_k
-                if not (all_at_least(margin, 1e-12) and sink_margin > 1e-12):
-                    temperature_c[:, i] = 0
-                    return signed(i)
-                sink = (sink_left + sink_k_per_w * all_fixed) * (1 / sink_margin)
-                loss = fixed + per_k * sink
-                if all_at_least(loss, 0.0) or math.isnan(sink):
+            per_k = slope * boost
+            fixed, per_w = (base + slope * (coolant - reference)) * boost + per_k * left, per_k * shared
+            loss, all_w, shared_margin = _solve(fixed, per_w)
+            while all_at_least(shared_margin, _LEAST_MARGIN) and not all_at_least(loss, 0.0):
+                if math.isnan(total(loss)[0]):
                     break
                 # A loss below zero counts as zero, and the others are solved again without it.
-                kept = at_least(loss, 0.0)
-                fixed, per_k = fixed * kept, per_k * kept
-            hot = coolant + sink + chips_left + own * loss
-            chips_w = all_fixed + all_per_k * sink
-            others = quad(capacitor, chips_w, copies * chips_w + beside_w, 0.0)
-            capacitor_c = air_c[i] + others_left[2] + air_k_per_w * others[2]
-            capacitor_c += others_left[0] + capacitor_k_per_w * capacitor
-            store_column(temperature_c, i, hot)
-            temperature_c[width, i] = capacitor_c
-            if not (all_at_least(limit_c - hot, 0.0) and capacitor_c < limit_c):
+                fixed, per_w = fixed * at_least(loss, 0.0), per_w * at_least(loss, 0.0)
+                loss, all_w, shared_margin = _solve(fixed, per_w)
+            if not (all_at_least(margin, _LEAST_MARGIN) and all_at_least(shared_margin, _LEAST_MARGIN)):
+                store_column(temperature_c, i, zero)
                 return signed(i)
-            loss_sum, hot_sum = loss_sum + loss, hot_sum + hot
-            capacitor_sum, warm_sum = capacitor_sum + capacitor, warm_sum + capacitor_c
-            chips_left, others_left = own * 0.0, quad(0.0, 0.0, 0.0, 0.0)
-            for row in range(0, 2 * gain.shape[0], 2):
+            hot = coolant + left + shared * all_w + own * loss
+            store_column(temperature_c, i, hot)
+            chips_w[i] = all_w[0]
+            if not all_at_least(RUNAWAY_C - hot, 0.0):
+                return signed(i)
+            loss_sum, hot_sum, left = loss_sum + loss, hot_sum + hot, zero
+            for row in range(gain.shape[0]):
                 # The trace keeps an idle converter's terms away from denormal numbers, which are slow.
-                at = (row + 1) * quads
-                one = load_wide(terms, row, width) * load_wide(decay, row, width) + 1e-100
-                other = load(terms, at) * load(decay, at) + 1e-100
-                store(terms, row, one + load_wide(gain, row, width) * loss)
-                store(terms, at, other + load(gain, at) * others)
-                chips_left, others_left = chips_left + one, others_left + other
+                term = load(terms, row, width) * load(decay, row, width) + 1e-100
+                store(terms, row, term + load(gain, row, width) * (loss if row < own_rows else all_w))
+                left += term
             # This step's loss enters last, since the next step waits for it.
-            chips_left, others_left = chips_left + chips_gain * loss, others_left + others_gain * others
-        store(left, 0, chips_left)
-        store(left, quads, others_left)
+            left = left + shared_gain * all_w + own_gain * loss
+        store(left_k, 0, left)
         store(sums, 0, loss_sum)
-        store(sums, 2, hot_sum)
-        sums[0, width], sums[1, width] = capacitor_sum, warm_sum
+        store(sums, 1, hot_sum)
         return -1
 
     return advance
@@ -142,8 +124,98 @@ def runaway(
 ) -> RunawayError:
     """Names the part that passed the limit, or else the chip whose loss rises fastest with temperature."""
     reached = np.nan_to_num([part[:, sample].max() for part in temperature_c])
-    rising = losses.slope_w_per_k[: len(network.chips), sample]
+    rising = losses.watts[sample, 1, : len(network.chips)]
     return RunawayError(network.parts[np.argmax(reached if reached.max() >= RUNAWAY_C else rising)], sample)
+
+
+def _in_lanes(fosters: Sequence[Foster], width: int) -> NDArray[np.float64]:
+    """[K/W or τ, row, lane], with each lane's slowest term first."""
+    found = np.zeros((2, max(len(each.tau_s) for each in fosters), width))
+    found[1] = 1e-9
+    for lane, each in enumerate(map(Foster.slowest_first, fosters)):
+        found[:, : len(each.tau_s), lane] = each.k_per_w, each.tau_s
+    return found
+
+
+class _Chips:
+    """Those of one cell. `air` is what their own loss does to the air around it, if anything."""
+
+    def __init__(self, network: Network, step_s: float, air: Foster | None) -> None:
+        chips, width = network.chips.values(), width_for(len(network.chips))
+        own = _in_lanes([chip.junction for chip in chips], width)
+        # Terms that have forgotten a step before the next need no row.
+        self._own_rows = int((own[1].max(axis=1) * _FORGOTTEN_TAUS > step_s).sum())
+        self._at_once_k_per_w = own[0, self._own_rows :].sum(axis=0)
+        self._at_once_k_per_w[: len(chips)] += [chip.case_k_per_w for chip in chips]
+        shared = [_in_lanes([each] * width, width) for each in (network.shared_heatsink, air) if each]
+        self._k_per_w, self.tau_s = np.concatenate([own[:, : self._own_rows], *shared], axis=1)
+        self._air_rows = slice(len(self.tau_s) - bool(air), None)
+        self._reference_c = np.resize([float(chip.reference_c) for chip in chips], (1, width))
+        self._step_s, self._advance = step_s, _advancing(width)
+        self.settled, self._terms, self._left = False, np.zeros_like(self.tau_s), np.zeros((1, width))
+
+    @property
+    def state(self) -> NDArray[np.float64]:
+        return np.asarray(self._terms)
+
+    @state.setter
+    def state(self, values: NDArray[np.float64]) -> None:
+        self._terms[:] = values.reshape(self._terms.shape)
+        self._left[:], self.settled = self._terms.sum(axis=0), True
+
+    def feed(
+        self, watts: Singles3, coolant_c: SinglesIn, in_air: bool, found: tuple[Singles2, Singles, Doubles2]
+    ) -> int:
+        """Writes the temperatures, the loss of all the chips and the sums, and returns as the kernel does."""
+        decay, own = np.exp(-np.minimum(self._step_s / self.tau_s, 70)), self._own_rows
+        for start, stop, step_s in spans(coolant_c.size, self._step_s, self.settled):
+            gain = -self._k_per_w * np.expm1(-step_s / self.tau_s)
+            gain[self._air_rows] *= in_air
+            direct = np.array([self._at_once_k_per_w + gain[:own].sum(axis=0), gain[own:].sum(axis=0)])
+            network = self._reference_c, direct, gain * decay, decay, own, self._terms, self._left
+            if (failed := self._advance(start, stop, watts, coolant_c, *network, *found)) >= 0:
+                return failed
+        self.settled = True
+        return -1
+
+
+class _Cell:
+    """The chips and the capacitor of one group. Its air is heated by all of the cell's losses."""
+
+    def __init__(self, network: Network, step_s: float, air: Foster | None) -> None:
+        self._network, self._width = network, width_for(len(network.chips))
+        by_chips = air and Foster((network.copies * air.k_per_w[0],), air.tau_s)
+        self._chips, self._capacitor = _Chips(network, step_s, by_chips), Lag(network.capacitor, step_s)
+        self._air = [Lag(each, step_s) for each in (air, by_chips) if each]
+        self.parts: list[_Chips | Lag] = [self._chips, self._capacitor, *self._air]
+
+    def feed(
+        self,
+        losses: LossSeries,
+        air_c: SinglesIn,
+        coolant_c: SinglesIn | None,
+        found: Singles2,
+        sums: Doubles2,
+    ) -> None:
+        """`found` has a row for each lane, and then the capacitor's."""
+        network, chips_w = self._network, np.empty_like(air_c)
+        if self._air:
+            beside_w = np.float32(network.capacitors) * losses.capacitor_w + np.float32(network.resistor_w)
+            air_c = self._air[0].feed(beside_w, air_c, beside_w)
+        chips_sums, capacitor_sums = np.zeros((2, self._width)), sums[:, -1].copy()
+        chips_sums[:, : len(network.chips)] = sums[:, :-1]
+        below_c = air_c if coolant_c is None else coolant_c
+        failed = self._chips.feed(losses.watts, below_c, coolant_c is None, (found, chips_w, chips_sums))
+        if failed >= 0:
+            chips_w[failed:] = 0
+        if self._air:
+            self._air[1].feed(chips_w, air_c, air_c)
+        capacitor_c = self._capacitor.feed(losses.capacitor_w, air_c, found[-1], capacitor_sums)
+        if not (until := capacitor_c[: failed if failed >= 0 else None]).max(initial=0) < RUNAWAY_C:
+            failed = int(np.argmin(until < RUNAWAY_C))
+        if failed >= 0:
+            raise runaway(network, losses, [*found[: len(network.chips), None], found[-1:]], failed)
+        sums[:, :-1], sums[:, -1] = chips_sums[:, : len(network.chips)], capacitor_sums
 
 
 class Thermal:
@@ -154,74 +226,28 @@ class Thermal:
     """
 
     def __init__(self, network: Network, step_s: float, air: Air | None = None) -> None:
-        chips, width = network.chips.values(), width_for(len(network.chips))
-        self._network, self._width, self._lanes = network, width, [*range(len(chips)), width]
-        fosters = dict(enumerate(chip.junction for chip in chips))
-        fosters |= {width: network.capacitor, width + 1: network.shared_heatsink}
-        # Terms that have forgotten a step before the next lie in the last rows, which the kernel is spared.
-        fosters, self._rows = {lane: each.slowest_first() for lane, each in fosters.items()}, 1
-        self._groups = [fosters]
-        if air:
-            self._groups = [
-                fosters | {width + 2: Foster((each,), (air.tau_s,))}
-                for each in np.diag(air.submodule_k_per_w)
-            ]
-        self._case_k_per_w, self._reference_c = np.zeros((2, 2 * width))
-        self._case_k_per_w[: len(chips)] = [chip.case_k_per_w for chip in chips]
-        self._reference_c[: len(chips)] = [chip.reference_c for chip in chips]
-        self._heat = np.array([network.copies, network.capacitors, network.resistor_w], np.float64)
-        self._terms = np.zeros(
-            (len(self._groups), max(len(each.tau_s) for each in fosters.values()), 2 * width)
-        )
-        self._left, tau_s = self._terms.sum(axis=1), np.ones_like(self._terms)
-        for lane, foster in self._groups[0].items():
-            tau_s[:, : len(foster.tau_s), lane] = foster.tau_s
-            self._rows = max(self._rows, sum(each * _FORGOTTEN_TAUS > step_s for each in foster.tau_s))
-        self.tau_s = tau_s.ravel()
-        self._step_s, self._settled = step_s, False
-        self._stepped = cache(self._decay_and_gain)
-        self._advance = _advancing(width)
-        self.sums = np.zeros((len(self._groups), 2, len(self._lanes)))
+        own = [Foster((each,), (air.tau_s,)) for each in np.diag(air.submodule_k_per_w)] if air else [None]
+        self._cells, self._chips = [_Cell(network, step_s, each) for each in own], len(network.chips)
+        self._parts = [part for cell in self._cells for part in cell.parts]
+        self.tau_s = np.concatenate([np.ravel(part.tau_s) for part in self._parts])
+        self.sums = np.zeros((len(self._cells), 2, len(network.parts)))
 
     @property
-    def state_k(self) -> Doubles:
+    def state_k(self) -> NDArray[np.float64]:
         """Each term's rise. Unless it is set, the first sample has lasted for ever."""
-        return self._terms.flatten()
+        return np.concatenate([part.state.ravel() for part in self._parts])
 
     @state_k.setter
-    def state_k(self, values: Doubles) -> None:
-        self._terms[:] = values.reshape(self._terms.shape)
-        self._left, self._settled = self._terms.sum(axis=1), True
-
-    def _decay_and_gain(self, group: int, step_s: float) -> NDArray[np.float64]:
-        padded = np.zeros((2, *self._terms.shape[1:]))
-        for lane, foster in self._groups[group].items():
-            padded[:, : len(foster.tau_s), lane] = foster.stepped(step_s)
-        return padded
+    def state_k(self, values: NDArray[np.float64]) -> None:
+        for part in self._parts:
+            part.state, values = np.split(values.copy(), [np.size(part.tau_s)])
 
     def feed(
         self, losses: LossSeries, air_c: NDArray[np.float32], coolant_c: NDArray[np.float32] | None = None
     ) -> list[NDArray[np.float32]]:
         """Each part's temperatures at the end of each step, as [group, sample]. Without a coolant the
         heatsink stands in the air."""
-        temperature_c = np.empty((len(self._groups), self._width + 1, air_c.size), np.float32)
-        sums = np.zeros((len(self._groups), 2, 2 * self._width))
-        sums[..., self._lanes] = self.sums
-        for group, found in enumerate(temperature_c):
-            for start, stop, step_s in spans(air_c.size, self._step_s, self._settled):
-                decay, gain = self._stepped(group, self._step_s)[0], self._stepped(group, step_s)[1]
-                failed = self._advance(
-                    *(start, stop, losses.base_w, losses.slope_w_per_k, losses.capacitor_w),
-                    *(air_c if coolant_c is None else coolant_c, air_c, float(coolant_c is None), self._heat),
-                    *(
-                        self._reference_c,
-                        self._case_k_per_w + gain.sum(axis=0),
-                        (gain * decay)[: self._rows],
-                        decay,
-                    ),
-                    *(self._terms[group], self._left[group], RUNAWAY_C, found, sums[group]),
-                )
-                if failed >= 0:
-                    raise runaway(self._network, losses, [found[lane, None] for lane in self._lanes], failed)
-        self._settled, self.sums[:] = True, sums[..., self._lanes]
-        return [temperature_c[:, lane] for lane in self._lanes]
+        temperature_c = np.empty((len(self._cells), width_for(self._chips) + 1, air_c.size), np.float32)
+        for cell, found, sums in zip(self._cells, temperature_c, self.sums, strict=True):
+            cell.feed(losses, air_c, coolant_c, found, sums)
+        return [temperature_c[:, lane] for lane in (*range(self._chips), -1)]

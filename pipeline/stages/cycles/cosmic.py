@@ -18,14 +18,14 @@ class CosmicRate:
         self._idle = topology.position(position.across or chip).idle_voltage
         self._total_fit, self._samples = 0.0, 0
 
-    def feed(self, losses: LossSeries, span: slice, slow_c: NDArray[np.float32]) -> None:
-        cell_v = self._cell_v * (1.0 if losses.voltage is None else losses.voltage[span])
+    def feed(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> None:
+        cell_v = self._cell_v * (1.0 if losses.voltage is None else losses.voltage)
         least, most = self._shares
         running = sum(
-            (share + losses.modulation[span] * (most[part] - share)) * tabled_fit(self._table, part * cell_v)
+            (share + losses.modulation * (most[part] - share)) * tabled_fit(self._table, part * cell_v)
             for part, share in least.items()
         )
-        fit = np.where(losses.current_a[span] > 0, running, tabled_fit(self._table, self._idle * cell_v))
+        fit = np.where(losses.current_a > 0, running, tabled_fit(self._table, self._idle * cell_v))
         self._total_fit += float((fit * temperature_factor(slow_c)).sum(dtype=np.float64))
         self._samples += slow_c.size
 

@@ -6,15 +6,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearout.inputs.schema import Study
 from wearout.physics.cycles.histogram import TemperatureHistogram
 from wearout.physics.cycles.periodic import PeriodicCycles
-from wearout.physics.cycles.quiet import Quiet
+from wearout.physics.cycles.quiet import Kept, Quiet
 from wearout.physics.cycles.sets import Cycles
 from wearout.physics.cycles.slow import SlowCycles
-from wearout.physics.jit import Places, Singles
+from wearout.physics.jit import Singles
 from wearout.physics.losses.series import LossSeries
 from wearout.physics.parts import CAPACITOR
 from wearout.physics.ripple.few_periods import FewPeriods
@@ -33,9 +32,6 @@ from wearout.store.parquet import Columns
 if TYPE_CHECKING:
     from wearout.stages.cycles.variable import VariableCounters
 
-_BLOCK_SAMPLES = 200_000
-"""Few enough for a block's working arrays to stay in the processor's cache."""
-
 
 class _Counters:
     """Those of one chip in one group of submodules, at a fixed frequency."""
@@ -50,28 +46,23 @@ class _Counters:
         if rest_c is not None:
             self._slow.feed(np.array([rest_c], np.float32))
         self._periodic, self._peak_c = PeriodicCycles(*heating(study, chip)), -np.inf
-        self._quiet, self._row = Quiet(), study.chip_names.index(chip)
+        self._quiet = Quiet()
         self._few_periods = (
             FewPeriods(self._slow, self._periodic, self._periods, study.cycles.envelope)
             if counts_each_period(study, step_s)
             else None
         )
 
-    def feed(self, losses: LossSeries, span: slice, slow_c: NDArray[np.float32]) -> None:
+    def feed(self, losses: LossSeries, slow_c: Singles) -> None:
+        thinned = self._few_periods is None
+        kept = self._quiet.keep(slow_c, losses.current_a) if thinned else Kept.all_of(slow_c)
+        envelope_k = self._ripple.extremes_k(losses, kept.places, kept.slow_c)
+        self._peak_c = max(self._peak_c, float((kept.slow_c + envelope_k[0]).max()))
         if self._few_periods:
-            places = span.start + np.arange(slow_c.size)
-            self._few_periods.feed(slow_c, *self._extremes_k(losses, places, slow_c), losses.ratio[span])
+            self._few_periods.feed(slow_c, *envelope_k, losses.ratio)
             return
-        kept = self._quiet.keep(slow_c, losses.base_w[self._row, span])
-        places, slow_c = kept.places + span.start, slow_c.take(kept.places)
-        envelope_k = self._extremes_k(losses, places, slow_c)
-        self._periodic.feed(slow_c, *envelope_k, losses.ratio.take(places), kept.periods)
-        self._slow.feed(slow_c, envelope_k if self._study.cycles.envelope else None, kept)
-
-    def _extremes_k(self, losses: LossSeries, places: Places, slow_c: Singles) -> tuple[Singles, Singles]:
-        peak_k, trough_k = self._ripple.extremes_k(losses, places, slow_c)
-        self._peak_c = max(self._peak_c, float((slow_c + peak_k).max()))
-        return peak_k, trough_k
+        self._periodic.feed(kept, *envelope_k, losses.ratio)
+        self._slow.feed(kept, envelope_k if self._study.cycles.envelope else None)
 
     def finish(self) -> dict[str, Cycles]:
         """The rows of each kind."""
@@ -125,11 +116,9 @@ class CyclesStage(Streamed):
             self._counters[chip] = [self._makers[chip]() for _ in groups]
             self._cosmic[chip] = [CosmicRate(study, chip) for _ in groups if study.device(chip).cosmic_fit]
         for group, temperature_c in enumerate(groups):
-            for start in range(0, temperature_c.size, _BLOCK_SAMPLES):
-                span = slice(start, start + _BLOCK_SAMPLES)
-                self._counters[chip][group].feed(series, span, temperature_c[span])
-                if self._cosmic[chip]:
-                    self._cosmic[chip][group].feed(series, span, temperature_c[span])
+            self._counters[chip][group].feed(series, temperature_c)
+            if self._cosmic[chip]:
+                self._cosmic[chip][group].feed(series, temperature_c)
 
     def _feed_capacitor(self, losses: Chunk, thermal: Chunk) -> None:
         """Where the voltage varies, a step counts for as many as would wear the same at the study's."""

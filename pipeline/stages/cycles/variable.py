@@ -63,21 +63,23 @@ class VariableCounters:
         self._warm_up = warm_up if study.profile.repeats and not cold else 0
         self._head = np.empty((variable.SAMPLE_ROWS, 1), np.float32)
 
-    def _samples(self, losses: LossSeries, span: slice, slow_c: NDArray[np.float32]) -> Singles2:
+    def _samples(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> Singles2:
         block = np.empty((variable.SAMPLE_ROWS, slow_c.size + 1), np.float32)
-        rows, warmer_k = block[:, 1:], slow_c - self._study.device(self._chip).reference_c
-        loss_w = losses.base_w[self._row, span] + losses.slope_w_per_k[self._row, span] * warmer_k
-        lag = np.copysign((1 - losses.ratio[span]) * (CELLS / 4), losses.q_var[span])
-        rows[variable.SLOW], rows[variable.LOSS] = slow_c, np.maximum(loss_w, 0)
+        rows, loss_w = (
+            block[:, 1:],
+            losses.chip_w(self._row, self._study.device(self._chip).reference_c, slow_c),
+        )
+        lag = np.copysign((1 - losses.ratio) * (CELLS / 4), losses.q_var)
+        rows[variable.SLOW], rows[variable.LOSS] = slow_c, loss_w
         rows[variable.CURRENT], rows[variable.LAG] = (
-            losses.current_a[span],
+            losses.current_a,
             lag + (lag < 0) * np.float32(CELLS),
         )
-        rows[variable.MODULATION] = losses.modulation[span]
-        rows[variable.VOLTAGE] = 1 if losses.voltage is None else losses.voltage[span]
+        rows[variable.MODULATION] = losses.modulation
+        rows[variable.VOLTAGE] = 1 if losses.voltage is None else losses.voltage
         self._motion = tuple(name for name in MOTION if getattr(losses, name) is not None)
         for row, name in enumerate(MOTION, variable.FREQUENCY):
-            rows[row] = getattr(losses, name)[span] if name in self._motion else 0
+            rows[row] = getattr(losses, name) if name in self._motion else 0
         return block
 
     def _advance(self, block: Singles2) -> None:
@@ -90,8 +92,8 @@ class VariableCounters:
                 "per kelvin."
             )
 
-    def feed(self, losses: LossSeries, span: slice, slow_c: NDArray[np.float32]) -> None:
-        block = self._samples(losses, span, slow_c)
+    def feed(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> None:
+        block = self._samples(losses, slow_c)
         if missing := min(self._warm_up + 1 - self._head.shape[1], slow_c.size):
             self._head = np.hstack([self._head, block[:, 1 : missing + 1]])
             block = np.ascontiguousarray(block[:, missing:])

@@ -115,8 +115,9 @@ class Pass:
         }
         self._turned = [stage for stage, each in self._stages.items() if each.turned]
         self._lead_in = hardware.lead_in_samples(study, self._shape.step_s) if self._turned else 0
-        # A cabinet's chunk holds the temperatures of many submodules.
-        self._chunk_samples = CHUNK_SAMPLES // (2 if study.cabinet else 1)
+        # A cabinet's chunk holds the temperatures of many submodules. Either length is a multiple of
+        # the cycles' `BLOCK`.
+        self._chunk_samples = 2 * CHUNK_SAMPLES // 5 if study.cabinet else CHUNK_SAMPLES
         self._recipes = {stage: each.recipe for stage, each in stored.items()} | dict(todo)
         kept = [stage for stage in LONG_STAGES if stage in todo and study.storage.keep == "all"]
         self._shelved = {

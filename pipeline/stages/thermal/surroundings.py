@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from wearout.inputs.schema import Study
 from wearout.physics.operating_point import Floats
+from wearout.physics.thermal.lag import Lag
+from wearout.physics.thermal.network import Foster
 from wearout.profiles.series import Chunk
 from wearout.stages.profile import Shape
 from wearout.stages.running.streamed import Context
@@ -22,29 +24,28 @@ class Surroundings:
     """`state_c` has one value for each of `tau_s`. The study's own coolant wins over the profile's."""
 
     def __init__(self, study: Study, shape: Shape) -> None:
-        self._enclosure, self._coolant_c, self._delay = study.enclosure, study.heatsink.coolant_c, None
+        self._enclosure, self._coolant_c = study.enclosure, study.heatsink.coolant_c
         self._offset_k = np.float32(study.profile.ambient_offset_k + (study.enclosure.rise_k or 0))
         self.columns = [name for name in ("ambient_c", "coolant_c") if name in shape.columns]
         self.has_coolant = self._coolant_c is not None or "coolant_c" in self.columns
         self.encloses = bool(study.enclosure.model_dump(exclude_none=True))
         self.tau_s = [study.enclosure.tau_s] if study.enclosure.tau_s else []
-        if self.tau_s:
-            from wearout.physics.thermal.enclosure import Delay
-
-            self._delay = Delay(self.tau_s[0], shape.step_s)
+        self._delay = Lag(Foster((1.0,), tuple(self.tau_s)), shape.step_s) if self.tau_s else None
 
     @property
     def state_c(self) -> Floats:
-        return np.empty(0) if self._delay is None or self._delay.state_c is None else self._delay.state_c
+        return self._delay.state if self._delay else np.empty(0)
 
     @state_c.setter
     def state_c(self, values: Floats) -> None:
         if self._delay:
-            self._delay.state_c = values.copy()
+            self._delay.state = values
 
     def feed(self, profile: Chunk) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
         """The air, and the coolant if there is one."""
-        air_c = self._delay.feed(profile["ambient_c"]) if self._delay else profile["ambient_c"]
+        air_c = profile["ambient_c"]
+        if self._delay:
+            air_c = self._delay.feed(air_c, np.zeros_like(air_c), np.empty_like(air_c))
         if self._offset_k:
             air_c = air_c + self._offset_k
         if self._enclosure.min_c is not None:
