@@ -25,26 +25,25 @@ class _Averaged:
         self._factor = factor
         self._left_over = 0
 
-    def _terms(self, block: Chunk) -> NDArray[np.float64]:
-        """What is summed, one row for each column. The deviation's row holds the wind's mean square."""
-        terms = np.zeros((len(self.columns), len(block["ambient_c"])))
-        for row, name in zip(terms, self.columns, strict=True):
-            if name in block:
-                row[:] = block[name]
+    def _sums(self, block: Chunk, starts: NDArray[np.intp]) -> NDArray[np.float64]:
+        """A row for each column. The deviation's row holds the wind's mean square."""
+        sums = np.zeros((len(self.columns), starts.size))
+        for row, name in zip(sums, self.columns, strict=True):
             if name == "wind_std_m_s":
-                row *= row
-                row += np.square(block["wind_m_s"], dtype=np.float64)
-        return terms
+                for each in block.keys() & {"wind_m_s", name}:
+                    row += np.add.reduceat(np.square(block[each], dtype=np.float64), starts)
+            else:
+                row += np.add.reduceat(block[name].astype(np.float64), starts)
+        return sums
 
     def _means(self) -> Iterator[Chunk]:
         read = 0
         carried = np.zeros(len(self.columns))
         for block in fixed_blocks(self._source.chunks(), _BLOCK_SAMPLES):
-            terms = self._terms(block)
-            starts = np.arange(-(read % self._factor), terms.shape[1], self._factor).clip(0)
-            sums = np.add.reduceat(terms, starts, axis=1)
+            samples = len(block["ambient_c"])
+            sums = self._sums(block, np.arange(-(read % self._factor), samples, self._factor).clip(0))
             sums[:, 0] += carried
-            read += terms.shape[1]
+            read += samples
             carried = np.zeros_like(carried)
             if read % self._factor:
                 sums, carried = sums[:, :-1], sums[:, -1]

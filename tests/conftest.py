@@ -17,7 +17,7 @@ def blank_report(monkeypatch, own_arm_only):
     """For tests of the stages, in which wording and drawing the report would take half of the time."""
     from wearout.reports.page import Page
 
-    monkeypatch.setattr("wearout.studies.answer.Answer.sentences", lambda _: [])
+    monkeypatch.setattr("wearout.studies.answer.Answer.sentences", [])
     monkeypatch.setattr("wearout.reports.run.report.page", lambda _: Page("", "", []))
 
 

@@ -50,8 +50,7 @@ def run(
         summary: dict[str, Any] = summarize(done) | {"report": path and str(path)}
         if path:
             answer = Answer(done, summary)
-            summary["answer"] = answer.sentences()
-            page = report.page(answer)
+            page, summary["answer"] = report.page(answer), answer.sentences
             files, brief = report.files(page), Brief.of(page, parts_table(done, summary))
             brief = replace(brief, figures=plots.worth_keeping(brief.figures))
         else:

@@ -6,9 +6,11 @@ import io
 import os
 import signal
 import sys
+import threading
 from typing import Any
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
+_SHORT_RUN_S = 3
 
 
 class _CtrlC:
@@ -74,9 +76,15 @@ def main() -> None:
         # No matrix here is large enough for threads of the linear algebra, whose idle spinning takes a core
         # from ours.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Most objects are modules' own and live to the end, so looking for garbage among them is wasted.
+        # Looking for plug-ins would read the metadata of every installed package.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+        # Most objects are modules' own and live to the end, so a short run need not look for garbage.
+        gc.disable()
         gc.set_threshold(30_000)
-        # A thread that reads while another imports needs the interpreter often, and each time only briefly.
+        collecting = threading.Timer(_SHORT_RUN_S, gc.enable)
+        collecting.daemon = True
+        collecting.start()
+        # A thread that runs kernels needs the interpreter often, and each time only briefly.
         sys.setswitchinterval(3e-4)
         _command()
     except BaseException:

@@ -9,6 +9,7 @@
 Every string is text: nothing given here is ever read as markup.
 """
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -100,7 +101,18 @@ class Page:
         return json_text({table.name: table.records() for table in self.tables()})
 
 
-@cache
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """In the user's temporary folder. One that is spoilt or cannot be written is only compiled again."""
+
+    def load_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with contextlib.suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with contextlib.suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 @cache
 def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
@@ -110,4 +122,6 @@ def template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    with contextlib.suppress(OSError, RuntimeError):
+        environment.bytecode_cache = _CompiledTemplates(pattern=f"wearout-{VERSION}-%s.cache")
     return environment.get_template(name)

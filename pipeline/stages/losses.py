@@ -9,10 +9,12 @@ follow from the table and the power stage faster than they could be read.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from wearout.converters.topology import Position
 from wearout.errors import OverloadError
 from wearout.inputs.schema import Study
 from wearout.physics.losses.points import Points, of_drive, on_grid
@@ -52,14 +54,17 @@ def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
     topology, positions = study.topology, hardware.position_losses(study)
     ratios, (shares, weights) = hardware.ratios(study), _quadrature(topology.smooth)
 
-    def means(modulation: float, voltage: float = 1.0) -> Floats:
-        ratio, found = ratios[:, None], []
+    @cache
+    def moments(position: Position, modulation: float) -> list[Floats]:
+        ratio = ratios[:, None]
         modulations, angle_rad = topology.point(ratio, modulation)
-        for position, losses in positions.items():
-            theta = topology.in_window(position, ratio, angle_rad, shares)
-            terms = losses.terms(topology.wave(position, ratio, modulations, angle_rad, theta), voltage)
-            found.append(terms @ weights * topology.window_rad(position, ratios) / (2 * np.pi))
-        return np.array(found)
+        theta = topology.in_window(position, ratio, angle_rad, shares)
+        wave = topology.wave(position, ratio, modulations, angle_rad, theta)
+        share = topology.window_rad(position, ratios) / (2 * np.pi)
+        return [each @ weights * share for each in positions[position].moments(wave)]
+
+    def means(modulation: float, voltage: float = 1.0) -> Floats:
+        return np.array([each.terms(moments(at, modulation), voltage) for at, each in positions.items()])
 
     def capacitor_w(modulation: float) -> Floats:
         squares = zip(topology.capacitor_squares(ratios, modulation), hardware.esr_ohm(study), strict=True)

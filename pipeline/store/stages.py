@@ -65,6 +65,8 @@ class Stored:
     """Of the table; None where a long series was not kept."""
     runs: tuple["Stored", ...] = ()
     """The missions' own stages, where it joins them."""
+    last_read: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What its reader last made of the table, since a run asks for the same part several times."""
 
 
 class DamagedStage(Exception):

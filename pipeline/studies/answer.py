@@ -9,7 +9,7 @@ from typing import Any
 from wearout import lifetime_models
 from wearout.lifetime_models import LifetimeModel
 from wearout.lifetime_models.presets import presets
-from wearout.physics.damage import chip_damage
+from wearout.physics.damage import cycle_damage
 from wearout.physics.parts import CAPACITOR
 from wearout.physics.reliability.weibull import Weibull
 from wearout.results.caveats import ELECTROLYTIC_YEARS, beyond_ratings
@@ -104,8 +104,10 @@ class Answer:
         damage, lives = {}, dict(self._lives)
         for chip in self.layout.chips:
             own = self._parts[chip]
-            found = chip_damage(chip_model(setup, chip), own.cycles.slow[chip], own.cycles.periodic[chip])
-            sites = {site: total * per_year for site, total in found.sites.items()}
+            sites = {
+                name: float(cycle_damage(site, own.cycles.both[chip]).sum()) * per_year
+                for name, site in chip_model(setup, chip).sites().items()
+            }
             wear, damage[chip] = replace(own, setup=setup, sites=sites), max(sites.values())
             other, _ = wear.weibull(setup.study.reliability.method if drawn else "b10")
             if not drawn and math.isfinite(lives[chip].scale):
@@ -134,6 +136,7 @@ class Answer:
                 found[name] = self._under(models[name], drawn=True)
         return found
 
+    @cached_property
     def sentences(self) -> list[str]:
         found = [
             *self._life(),

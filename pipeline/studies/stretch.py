@@ -138,7 +138,7 @@ class _Search:
             np.minimum(series[one], series[other]),
         )
         harm = self.harm(cold_c, series[hot])
-        traced = np.argsort(-harm, kind="stable")[:_TRACED_CYCLES]
+        traced = np.argpartition(-harm, min(_TRACED_CYCLES, harm.size - 1))[:_TRACED_CYCLES]
         rises = np.array([self._rise(series, hot[at], cold_c[at]) for at in traced])
         heating_s = np.maximum(rises[:, 1] - rises[:, 0], 1) * self._step_s
         harm[traced] = self.harm(rises[:, 2], rises[:, 3], heating_s)

@@ -14,7 +14,7 @@ from wearout.profiles.columns.headings import Heading
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.tables import arrays
 from wearout.profiles.tables.arrays import Cells
-from wearout.profiles.tables.numbers import decimal_mark, possible_marks, to_numbers
+from wearout.profiles.tables.numbers import OtherColumns, decimal_mark, possible_marks, to_numbers
 from wearout.profiles.tables.source import Batch, Source
 
 _ONLY_CODES = (99, 99.9, -99, -99.9, 999, 999.9, -999, -999.9, 9999, -9999, 99999, -99999)
@@ -52,6 +52,7 @@ def _first_rows(source: Source, indices: list[int], most: int) -> tuple[Batch, b
 class Sample:
     def __init__(self, source: Source, headings: Iterable[Heading], rows: int, decimal: str | None) -> None:
         self._source, self._given = source, decimal
+        self._others = OtherColumns(map(arrays.texts, filter(arrays.is_text, source.head[:200])))
         self.batch, self.complete = _first_rows(source, list({h.index: h for h in headings}), rows)
 
     def filled(self, heading: Heading) -> bool:
@@ -67,9 +68,6 @@ class Sample:
     def _marks(self, heading: Heading, cells: Cells) -> str:
         """The decimal marks worth trying: read with the wrong one, -999.000 would pass for a reading."""
         return self._given or self._likeliest(heading, cells)[0] or ".,"
-
-    def _others(self) -> list[list[str]]:
-        return [arrays.texts(column) for column in self._source.head[:200] if arrays.is_text(column)]
 
     def _likeliest(self, heading: Heading, cells: Cells) -> tuple[str | None, list[str]]:
         if not arrays.is_text(cells):

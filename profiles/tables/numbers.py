@@ -3,8 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -101,7 +101,26 @@ def _shown_by_sizes(column: list[str]) -> str | None:
     return _OTHER_MARK[marks[0]] if len(marks) >= 10 and sum(0 < value < 999 for value in bare) >= 3 else None
 
 
-def decimal_mark(column: list[str], others: Callable[[], list[list[str]]], separator: str) -> str | None:
+class OtherColumns:
+    """What a file's columns show of its decimal mark. They are looked at once, and only if needed."""
+
+    def __init__(self, columns: Iterable[list[str]]) -> None:
+        self._columns = columns
+
+    @cached_property
+    def _texts(self) -> list[list[str]]:
+        return list(self._columns)
+
+    @cached_property
+    def evident(self) -> str | None:
+        return _evident_mark(text for column in self._texts for text in column)
+
+    @cached_property
+    def shown_by_sizes(self) -> str | None:
+        return next(filter(None, map(_shown_by_sizes, self._texts)), None)
+
+
+def decimal_mark(column: list[str], others: OtherColumns, separator: str) -> str | None:
     """A column's decimal mark, or `None` where nothing tells whether `1.234` is above a thousand.
 
     The column's own cells count first, then those of the file's `others`, then the custom that goes with
@@ -114,10 +133,7 @@ def decimal_mark(column: list[str], others: Callable[[], list[list[str]]], separ
     usual = not marks or marks[0] == customary
     if marks and separator and not (usual and separator == ",") and (shown := _shown_by_sizes(column)):
         return shown
-    columns = others()
-    if evident := _evident_mark(text for other in columns for text in other):
-        return evident
-    return customary if usual else next(filter(None, map(_shown_by_sizes, columns)), None)
+    return others.evident or (customary if usual else others.shown_by_sizes)
 
 
 def _from_text(cells: Cells, decimal: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:

@@ -14,7 +14,7 @@ from wearout.profiles.limits import MAX_SMALL_TABLE_ROWS
 from wearout.profiles.tables import arrays
 from wearout.profiles.tables.formats import open_file
 from wearout.profiles.tables.header import spoilt_row
-from wearout.profiles.tables.numbers import decimal_mark, parse_number, possible_marks
+from wearout.profiles.tables.numbers import OtherColumns, decimal_mark, parse_number, possible_marks
 from wearout.profiles.tables.source import Column
 from wearout.profiles.tables.splitting import Row
 from wearout.profiles.tables.text import TextSource
@@ -53,9 +53,6 @@ class Table:
     def texts(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.rows]
 
-    def _columns(self) -> list[list[str]]:
-        return [self.texts(index) for index in range(len(self.names))]
-
     def numbers(self, index: int, *, bare: bool = True, counts: bool = False) -> NDArray[np.float64]:
         """A column's values, with NaN for cells that are empty or marked as missing.
 
@@ -64,7 +61,7 @@ class Table:
         """
         texts = self.texts(index) if bare else [number for _, number, _ in self.parts(index)]
         column = repr(self.names[index]) if self.names[index:] and self.names[index] else index + 1
-        decimal = decimal_mark(texts, self._columns, self.separator)
+        decimal = decimal_mark(texts, OtherColumns(map(self.texts, range(len(self.names)))), self.separator)
         for mark, other in (".,", ",.") if counts else ():
             marked = [text for text in texts if mark in text]
             if marked and all(re.fullmatch(rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+", text) for text in marked):

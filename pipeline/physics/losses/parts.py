@@ -4,6 +4,7 @@ At each angle of the period a chip loses duty·(U + r·i)·i + f_sw·E(i), which
 Each of the two is A·Î + B·Î² + C·Îⁿ, so six coefficients describe the chip at any current.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,10 +34,10 @@ class Conduction:
     resistance_ohm: float
     resistance_ohm_per_k: float
 
-    def terms(self, current: Floats, duty: Floats, reference_c: float) -> list[Floats]:
-        """A and B of the base, and of the slope, referred to another temperature."""
-        first, warmer_k = current * duty, reference_c - self.reference_c
-        second = first * current
+    def terms(self, first: Floats, second: Floats, reference_c: float) -> list[Floats]:
+        """A and B of the base, and of the slope, referred to another temperature. They follow from the
+        current and its square, each times the duty."""
+        warmer_k = reference_c - self.reference_c
         return [
             (self.threshold_v + self.threshold_v_per_k * warmer_k) * first,
             (self.resistance_ohm + self.resistance_ohm_per_k * warmer_k) * second,
@@ -76,19 +77,27 @@ class PositionLosses:
     """Where a MOSFET's channel takes a diode's duty, its body diode conducts during the dead times."""
     dead_time_s: float = 0.0
 
-    def terms(self, wave: Wave, voltage: float = 1.0) -> Floats:
+    def moments(self, wave: Wave) -> list[Floats]:
+        """duty·i, duty·i², and f_sw times i, i² and iⁿ. The terms are linear in these, so their means over
+        a period give the mean terms."""
+        rate_hz = self.switching_frequency_hz * wave.switches
+        conducted, switched = wave.duty * wave.current, rate_hz * wave.current
+        power = rate_hz * wave.current**self.switching.exponent
+        return [conducted, conducted * wave.current, switched, switched * wave.current, power]
+
+    def terms(self, moments: Sequence[Floats], voltage: float = 1.0) -> Floats:
         """A, B and C of the base (W) and then of the slope (W/K), along a first axis of six.
 
         `voltage` is in parts of the cell's. C leaves it out, as it leaves out Îⁿ.
         """
-        a, b, a_per_k, b_per_k = self.conduction.terms(wave.current, wave.duty, self.reference_c)
-        rate_hz, energy = self.switching_frequency_hz * wave.switches, self.switching
+        (conducted, conducted2, switched, switched2, raised), energy = moments, self.switching
+        a, b, a_per_k, b_per_k = self.conduction.terms(conducted, conducted2, self.reference_c)
         if self.body:
-            body = self.body.terms(wave.current, 2 * self.dead_time_s * rate_hz, self.reference_c)
+            dead_s = 2 * self.dead_time_s
+            body = self.body.terms(dead_s * switched, dead_s * switched2, self.reference_c)
             a, b, a_per_k, b_per_k = a + body[0], b + body[1], a_per_k + body[2], b_per_k + body[3]
-        linear = voltage * energy.j_per_a * rate_hz * wave.current
-        square = voltage * energy.j_per_a2 * rate_hz * wave.current**2
-        power = energy.energy_j * rate_hz * wave.current**energy.exponent
+        linear, square = voltage * energy.j_per_a * switched, voltage * energy.j_per_a2 * switched2
+        power = energy.energy_j * raised
         warm, per_k = 1 + energy.per_k * (self.reference_c - energy.reference_c), energy.per_k
         base = (a + warm * linear, b + warm * square, warm * power)
         return np.stack([*base, a_per_k + per_k * linear, b_per_k + per_k * square, per_k * power])

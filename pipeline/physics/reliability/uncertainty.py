@@ -71,5 +71,5 @@ def years_to_hazard(lives: Sequence[Weibull], speeds: Floats, log_level: float) 
 
 def life_range(years: Floats) -> list[float | None]:
     """The 5th and the 95th percentile; None for a life without end."""
-    ends = np.quantile(np.minimum(years, 1e250), _ENDS, method="hazen")
+    ends = np.interp(_ENDS, (np.arange(years.size) + 0.5) / years.size, np.sort(np.minimum(years, 1e250)))
     return [float(each) if each < 1e200 else None for each in ends]

@@ -1,5 +1,7 @@
 """A run's report and its tables, as the files of an output folder."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 from wearout.reports.page import Page, Section
 from wearout.reports.run import (
     answer,
@@ -44,9 +46,13 @@ FILES = (REPORT, "report.json", *(f"tables/{name}.csv" for name in _TABLES))
 def page(found: Answer) -> Page:
     """Of a run that reached the reliability stage."""
     run, summary = found.run, found.summary
+    # Searching the stored series and weighing the other models are the slow parts, so each takes a core.
+    with ThreadPoolExecutor(1) as pool:
+        stretch = pool.submit(close_up.section, found)
+        sentences = found.sentences
     return Page(
         f"Wear-out life: {run.setup.name}",
-        " ".join(summary["answer"]),
+        " ".join(sentences),
         [
             missions.section(summary),
             Section(
@@ -56,7 +62,7 @@ def page(found: Answer) -> Page:
             operation.heat_section(run, summary),
             cycles.section(run, found.wear),
             motion.section(found.wear),
-            close_up.section(found),
+            stretch.result(),
             damage.section(found),
             cabinet.section(run, summary),
             reliability.section(run, summary),

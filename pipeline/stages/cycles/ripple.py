@@ -67,16 +67,11 @@ def _waveforms(study: Study, chip: str) -> "Waveforms":
         else:
             window_rad = 2 * np.pi
             theta = window_rad * (np.arange(_PULSES_IN_PERIOD) + 0.5) / _PULSES_IN_PERIOD
-        base_w, slope_w_per_k = np.sum(
-            [
-                losses.watts(
-                    losses.terms(topology.wave(position, ratio, point.modulation, point.angle_rad, theta)),
-                    point.current_a,
-                )
-                for position, losses in positions.items()
-            ],
-            axis=0,
-        )
+        watts = []
+        for position, losses in positions.items():
+            wave = topology.wave(position, ratio, point.modulation, point.angle_rad, theta)
+            watts.append(losses.watts(losses.terms(losses.moments(wave)), point.current_a))
+        base_w, slope_w_per_k = np.sum(watts, axis=0)
         return base_w, slope_w_per_k, max(window_rad, 1e-3)
 
     return waveforms

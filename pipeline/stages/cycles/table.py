@@ -28,9 +28,13 @@ class GroupCycles:
     """The hours spent at each of those temperatures."""
 
     @cached_property
+    def both(self) -> dict[str, Cycles]:
+        return {chip: Cycles.joined(slow, self.periodic[chip]) for chip, slow in self.slow.items()}
+
+    @cached_property
     def few(self) -> dict[str, Cycles]:
         """Each chip's cycles of both kinds, in so few rows as the ratio of two damages needs."""
-        return {chip: thinned(Cycles.joined(slow, self.periodic[chip])) for chip, slow in self.slow.items()}
+        return {chip: thinned(cycles) for chip, cycles in self.both.items()}
 
 
 def cycles_columns(group: int, sets: Mapping[tuple[str, str], Cycles]) -> Columns:
@@ -69,6 +73,13 @@ def interpolation(stored: Stored) -> Interpolation | None:
 
 def read_cycles(stored: Stored, group: int) -> GroupCycles:
     """Of joined missions, those of a whole year."""
+    if (found := stored.last_read.get(group)) is None:
+        stored.last_read.clear()
+        found = stored.last_read[group] = _read(stored, group)
+    return found
+
+
+def _read(stored: Stored, group: int) -> GroupCycles:
     if stored.runs:
         return _of_a_year([read_cycles(each, group) for each in stored.runs], stored.facts["runs_per_year"])
     assert stored.path is not None

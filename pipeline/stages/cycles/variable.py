@@ -29,7 +29,9 @@ def _waveforms(study: Study, chip: str) -> Waveforms:
     )
     for position, losses in hardware.position_losses(study).items():
         if losses.chip == chip:
-            weak, strong = (topology.wave(position, 0.0, m, lag_rad, theta) for m in (0.25, 0.75))
+            weak, strong = (
+                losses.moments(topology.wave(position, 0.0, m, lag_rad, theta)) for m in (0.25, 0.75)
+            )
             low = losses.terms(weak)
             per_modulation = 2 * (losses.terms(strong) - low)
             terms += [low - 0.25 * per_modulation, per_modulation, losses.terms(weak, 2.0) - low]

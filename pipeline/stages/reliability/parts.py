@@ -79,9 +79,11 @@ class PartWear:
 
     def weibull(self, method: str) -> tuple[Weibull, Floats | None]:
         """The distribution by that method, and the lives that it was fitted to, if any were drawn."""
+        if method == "b10":
+            return self.by_b10(), None
         study, model = self.setup.study, self.setup.model
         keys, loss_std = study.reliability, self._layout.parts[self.name].loss_relative_std
-        if method == "b10" or (method == "monte-carlo" and not (keys.relative_std or loss_std)):
+        if method == "monte-carlo" and not (keys.relative_std or loss_std):
             return self.by_b10(), None
         # Every group of submodules gets the same draws, so that they differ by their temperatures alone.
         seed = [study.seed, *b"lives", list(self._layout.parts).index(self.name)]
