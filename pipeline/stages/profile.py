@@ -10,11 +10,9 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.loading import Setup
-from wearout.inputs.merging import table_values
-from wearout.inputs.schema import Study
 from wearout.profiles.series import Chunk, Profile
-from wearout.profiles.sun.array import Array
 from wearout.profiles.travel import with_acceleration
+from wearout.stages.record import Record, Records
 from wearout.stages.running.overview import Overview
 from wearout.stages.running.streamed import Context, Streamed
 
@@ -45,56 +43,22 @@ class Shape:
         return "q_var" in self.columns or "q_pu" in self.columns
 
 
-def array_inputs(study: Study) -> dict[str, Any]:
-    """What the irradiance in a solar array's plane depends on."""
-    site = table_values(study, "site", "latitude_deg", "longitude_deg", "utc_offset_h")
-    return table_values(study, "pv", "tilt_deg", "azimuth_deg") | site
-
-
 class Source:
-    """Opens the profile only if someone asks for it."""
+    """Opens the profile only if someone asks for it. Once it has a `record_key`, it shares `records`."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-
-    def _open_sun(self) -> Profile:
-        study, keys, source = self._setup.study, self._setup.study.profile, self._setup.source
-        if study.pv is None:
-            raise InputError(
-                'profile.made_up = "sun" needs an array. Give [pv], as `wearout init pv-100kw` shows.'
-            )
-        array = Array(**{key.partition(".")[2]: value for key, value in array_inputs(study).items()})
-        if source is None:
-            from wearout.profiles.sun.made_up import MadeUpSun
-
-            return MadeUpSun(round(keys.made_up_days * 86_400), study.seed, array)
-        from wearout.profiles.reading import open_weather
-
-        record = open_weather(source, keys, any_power_unit=keys.scale_to_rated)
-        if "power" in record.quantities:
-            return record
-        from wearout.profiles.sun.weather import Weather
-
-        return Weather(record, keys, array, getattr(source, "attrs", {}))
+    def __init__(self, setup: Setup, records: Records | None = None) -> None:
+        self._setup, self._records = setup, records
+        self.record_key: str | None = None
 
     @cached_property
     def missions(self) -> list["Source"]:
-        return [Source(each) for each in self._setup.missions]
+        return [Source(each, self._records) for each in self._setup.missions]
 
     @cached_property
-    def _record(self) -> Profile:
-        study, keys = self._setup.study, self._setup.study.profile
-        if keys.made_up == "sun" if self._setup.source is None else study.pv:
-            return self._open_sun()
-        if self._setup.source is None:
-            from wearout.profiles.made_up import made_up_profile
-
-            assert keys.made_up is not None
-            assert keys.made_up != "sun"
-            return made_up_profile(keys.made_up, keys.made_up_days, study.seed)
-        from wearout.profiles.reading import open_profile
-
-        return open_profile(self._setup.source, keys, any_power_unit=keys.scale_to_rated, leads=study.leads)
+    def _record(self) -> Record:
+        if self._records and self.record_key:
+            return self._records.get(self.record_key, self._setup)
+        return Record(self._setup)
 
     @cached_property
     def _opened(self) -> tuple[Profile, Shape]:
@@ -102,14 +66,14 @@ class Source:
         from wearout.profiles.wind.regeneration import regenerate
 
         keys, seed = self._setup.study.profile, self._setup.study.seed
-        profile = self._record
+        profile = self._record.profile
         source_step_s, seeded, wind = (
             profile.step_s,
             self._setup.source is None,
             "wind_m_s" in profile.columns,
         )
         if wind and keys.regenerate and profile.step_s > 1:
-            profile, seeded = regenerate(profile, seed), True
+            profile, seeded = self._record.regenerated, True
         if keys.average_s:
             profile = average(profile, keys.average_s)
         if keys.regenerate_average:
@@ -131,8 +95,7 @@ class Source:
         return self._opened[1]
 
     def _breaks(self) -> list[float]:
-        own: list[int] = getattr(self._record, "breaks", list)()
-        return [each / round(self.shape.step_s / self.shape.source_step_s) for each in own]
+        return [each / round(self.shape.step_s / self.shape.source_step_s) for each in self._record.breaks()]
 
     def chunks(self) -> Iterator[Chunk]:
         ambient_c = self._setup.study.profile.ambient_c if self._setup.source is None else None

@@ -9,6 +9,7 @@ from wearout.errors import InputError, OverloadError
 from wearout.inputs.loading import Setup
 from wearout.stages.missions import duration_s
 from wearout.stages.profile import Shape, Source
+from wearout.stages.record import Records
 from wearout.stages.running.runner import Run
 from wearout.studies.comparison import Comparison, Runner, choose_benchmark, ratio
 from wearout.text import number, signed
@@ -225,18 +226,20 @@ def compare_profiles(setup: Setup, runner: Runner, benchmark: str | None = None)
     finest = next(iter(variants))
     benchmark = choose_benchmark(benchmark or finest, list(variants))
     notes, runs = list(_notes_on_record(setup, shape)), dict[str, Run]()
-    for name, variant in variants.items():
-        if runs and variant.average_s > _duration_s(runs[finest]):
-            notes.append(f"{name} is left out: the record covers only {_duration_s(runs[finest]):g} s.")
-            continue
-        if runs and base.study.profile.scale_to_rated and not (shape.is_wind or shape.is_sun):
-            variant.settings.update(_same_scale(base.varied(variant.settings), runs[finest], runner))
-        try:
-            runs[name] = runner.run(base.varied(variant.settings))
-        except OverloadError as error:
-            if not runs:
-                raise
-            notes.append(f"{name} is left out. {error}")
+    with runner.folder.working() as scratch:
+        runner = replace(runner, records=Records(scratch))
+        for name, variant in variants.items():
+            if runs and variant.average_s > _duration_s(runs[finest]):
+                notes.append(f"{name} is left out: the record covers only {_duration_s(runs[finest]):g} s.")
+                continue
+            if runs and base.study.profile.scale_to_rated and not (shape.is_wind or shape.is_sun):
+                variant.settings.update(_same_scale(base.varied(variant.settings), runs[finest], runner))
+            try:
+                runs[name] = runner.run(base.varied(variant.settings))
+            except OverloadError as error:
+                if not runs:
+                    raise
+                notes.append(f"{name} is left out. {error}")
     if _duration_s(runs[finest]) < _WEEK_S and not setup.in_runs:
         notes.append("The record covers less than a week, so the ratios rest on few large cycles.")
     comparison = Comparison("variants", runs, choose_benchmark(benchmark, list(runs)), notes)

@@ -15,6 +15,7 @@ from wearout.physics.reliability.weibull import Weibull
 from wearout.results.caveats import reading_notes
 from wearout.results.summary import summarize
 from wearout.stages.layout import Layout
+from wearout.stages.record import Records
 from wearout.stages.running.runner import Run, run_stages
 from wearout.store.folder import FORMAT, Folder
 from wearout.studies.other_arms import own_converter
@@ -40,6 +41,7 @@ class Runner:
     until: str = "reliability"
     from_stage: str | None = None
     progress: "Progress | None" = None
+    records: Records | None = None
 
     def run(self, setup: Setup) -> Run:
         """Without the spares question, which is slow to answer and changes no life that is compared."""
@@ -50,6 +52,7 @@ class Runner:
             from_stage=self.from_stage,
             progress=self.progress,
             latest=False,
+            records=self.records,
         )
 
 

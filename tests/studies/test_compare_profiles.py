@@ -11,6 +11,7 @@ import wearout
 from support import SHORT, invoke, write_load
 from wearout.errors import InputError
 from wearout.inputs.loading import load_study
+from wearout.profiles.recorded import RecordedProfile
 from wearout.reports.compare_profiles import page
 from wearout.store.folder import Folder
 from wearout.studies.compare_profiles import compare_profiles
@@ -139,3 +140,31 @@ def test_the_command_and_its_report_in_a_browser(tmp_path):
         ratios, rel=6e-3
     )
     assert "checks only the generator" in report.text("warnings")
+
+
+@pytest.mark.parametrize("step_s", [1, 600])
+def test_the_record_is_read_once_and_each_variant_equals_its_own_run(tmp_path, monkeypatch, step_s):
+    record, passes, chunks = wind(step_s, 3), [], RecordedProfile.chunks
+    monkeypatch.setattr(RecordedProfile, "chunks", lambda self: passes.append(self) or chunks(self))
+    damage_of_a_run(tmp_path / "plain", record, {})
+    of_a_run = len(passes)
+    comparison = compare(tmp_path / "out", record, until="damage")
+    assert len(passes) - of_a_run < 2 * of_a_run  # It is opened once more, to choose the variants.
+    assert not list(tmp_path.rglob("*.float32"))
+    for name, entry in comparison.entries.items():
+        assert comparison.damage(name, "S2") == damage_of_a_run(tmp_path / name, record, entry["settings"])
+
+
+def test_a_file_that_changes_between_variants_is_not_averaged_from_the_former(tmp_path, monkeypatch):
+    path, run = write_load(tmp_path / "load.csv", [9e3, 0] * 40, step_s=900), Runner.run
+
+    def then_saved(self, setup):
+        found = run(self, setup)
+        write_load(path, [3e3, 0] * 40, step_s=900)
+        return found
+
+    monkeypatch.setattr(Runner, "run", then_saved)
+    means_w = [
+        each["power_mean_w"] for each in compare(tmp_path / "out", path, until="losses").entries.values()
+    ]
+    assert means_w == pytest.approx([4500, 1500, 1500])

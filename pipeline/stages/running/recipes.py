@@ -19,10 +19,12 @@ from wearout.stages.duties import duty_of
 from wearout.stages.duties.duty import rated
 from wearout.stages.missions import RUN_STAGES, faults_named
 from wearout.stages.power import least_running_va
-from wearout.stages.profile import Shape, Source, array_inputs
+from wearout.stages.profile import Shape, Source
+from wearout.stages.record import array_inputs
 from wearout.stages.reliability import system
 from wearout.stages.reliability.parts import chip_shape
 from wearout.stages.running.former_reader import READER, still_right
+from wearout.store.folder import digest_of
 from wearout.store.stages import DamagedStage, Recipe, Store
 
 _ALGORITHMS = {
@@ -87,22 +89,26 @@ def _data_checksum(data: Any) -> str:
     return digest.hexdigest()
 
 
-def _profile(setup: Setup, source: Source, store: Store) -> tuple[Recipe, Shape]:
-    """Only the file can say whether the seed matters. A stored stage spares us from opening it."""
+def _record(setup: Setup, store: Store) -> dict[str, Any]:
     study = setup.study
-    inputs = table_values(study, "profile", "regenerate", "average_s", "regenerate_average")
     if setup.source is None:
-        inputs |= table_values(study, "profile", "made_up", "made_up_days", "ambient_c")
+        inputs = table_values(study, "profile", "made_up", "made_up_days", "ambient_c")
     else:
-        inputs |= table_values(study, "profile", *ReadOptions.model_fields, "scale_to_rated")
+        inputs = table_values(study, "profile", *ReadOptions.model_fields, "scale_to_rated")
         inputs |= _given({"the quantities looked for": list(study.leads)})
         inputs["profile.file"] = (
             [store.inputs.checksum(path) for path in setup.source]
             if isinstance(setup.source, list)
             else _data_checksum(setup.source)
         )
-    if study.pv:
-        inputs |= array_inputs(study) | {"the duty": "solar"}
+    return inputs | (array_inputs(study) | {"the duty": "solar"} if study.pv else {})
+
+
+def _profile(setup: Setup, source: Source, store: Store) -> tuple[Recipe, Shape]:
+    """Only the file can say whether the seed matters. A stored stage spares us from opening it."""
+    study, record = setup.study, _record(setup, store)
+    source.record_key = digest_of([record, study.seed])
+    inputs = table_values(study, "profile", "regenerate", "average_s", "regenerate_average") | record
     oldest = _ALGORITHMS["profile"]
     newest = oldest + READER * (setup.source is not None)
     seeds: list[dict[str, int]] = [{}, {"seed": study.seed}]

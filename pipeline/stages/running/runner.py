@@ -17,6 +17,7 @@ from wearout.stages.duties import duty_of
 from wearout.stages.missions import RUN_STAGES, faults_named, joined, joined_facts, running_share
 from wearout.stages.power import peak
 from wearout.stages.profile import Source
+from wearout.stages.record import Records
 from wearout.stages.running.recipes import recipes
 from wearout.stages.running.streamed import Unsettled
 from wearout.store.folder import Folder
@@ -124,9 +125,9 @@ class _Runner:
         last: int,
         first_forced: int,
         shelf: Mapping[str, Path],
-        source: Source | None = None,
+        source: Source,
     ) -> None:
-        self.setup, self._store, self._source = setup, Store(folder), source or Source(setup)
+        self.setup, self._store, self._source = setup, Store(folder), source
         self._missions = [
             _Runner(each, folder, last, first_forced, shelf, its_source)
             for each, its_source in zip(setup.missions, self._source.missions, strict=True)
@@ -239,12 +240,14 @@ def run_stages(
     progress: "Progress | None" = None,
     latest: bool = True,
     shelf: Mapping[str, Path] | None = None,
+    records: Records | None = None,
 ) -> Run:
     """Bring the stages up to `until` up to date, recomputing `from_stage` and all after it in any case.
 
     With `latest`, the folder notes these stages as its current ones, for `status` and for pruning.
     `shelf` gives, by their keys, places outside the store for long series that the store does not keep:
     such a series is read from there if it is there, and put there if it is computed.
+    Runs that differ in their averaging can share `records`.
     """
     last, first_forced = _position(until), len(STAGES) if from_stage is None else _position(from_stage)
     if last < first_forced < len(STAGES):
@@ -252,10 +255,12 @@ def run_stages(
     new_runner = partial(_Runner, setup, folder, last, first_forced, shelf or {})
     with folder.working():
         try:
-            runner = new_runner().finish(progress)
+            runner = new_runner(Source(setup, records)).finish(progress)
         except InputChanged:
             _log.warning("Starting again, because an input file changed while it was being read.")
-            runner = new_runner().finish(progress)
+            if records:
+                records.forget()
+            runner = new_runner(Source(setup, records)).finish(progress)
         if latest:
             with folder.lock():
                 used = {stage: recipe.provenance() for stage, recipe in runner.recipes.items()}
