@@ -36,6 +36,9 @@ class _CtrlC:
 def _command() -> None:
     import logging
 
+    from wearout.allocator import set_up_own_process
+
+    set_up_own_process()
     from wearout.cli.app import app
     from wearout.errors import InputError
     from wearout.lifetime_models.errors import ModelError

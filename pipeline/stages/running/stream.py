@@ -8,8 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
+from wearout.allocator import keep_freed_memory
 from wearout.inputs.schema import Study
 from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.series import CHUNK_SAMPLES, Chunk
@@ -57,13 +56,6 @@ def sources(todo: Collection[str], has_series: Collection[str], cabinet: bool) -
             plan[stage] = stage in has_series and stage not in todo and not (cabinet and stage == "thermal")
             wanted.update(() if plan[stage] else kind.reads)
     return plan
-
-
-def _keep_freed_memory() -> None:
-    """glibc hands freed arrays back to the system, to fault their pages in again for the next chunk, until it
-    has seen a larger block freed. Showing it one saves about a fifteenth of a run, and harms no other
-    allocator."""
-    np.empty(30_000_000, np.uint8)
 
 
 def _length(chunk: Chunk) -> int:
@@ -210,7 +202,7 @@ class Pass:
         lanes.end_chunk(ahead=0)
 
     def run(self, progress: Progress | None) -> dict[str, Stored]:
-        _keep_freed_memory()
+        keep_freed_memory()
         with contextlib.ExitStack() as stack:
             for writer in self._writers.values():
                 stack.callback(writer.close)

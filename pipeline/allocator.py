@@ -1,0 +1,26 @@
+"""Keeping freed memory for the next chunk, where allocators would hand it back and fault it in again."""
+
+import contextlib
+import ctypes
+import os
+import sys
+
+_GLIBC = {-1: 256 << 20, -3: 32 << 20, -8: 1}
+"""For `mallopt`: M_TRIM_THRESHOLD, M_MMAP_THRESHOLD and M_ARENA_MAX."""
+
+
+def keep_freed_memory() -> None:
+    """glibc keeps freed arrays once it has seen a larger block freed. This harms no other allocator, nor the
+    program that has called us."""
+    import numpy as np
+
+    np.empty(30_000_000, np.uint8)
+
+
+def set_up_own_process() -> None:
+    """Call it before pyarrow is loaded. With one heap for all threads, what one frees serves the next."""
+    os.environ.setdefault("MIMALLOC_PURGE_DELAY", "-1")
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError):  # Other C libraries may lack it.
+            for option, value in _GLIBC.items():
+                ctypes.CDLL(None).mallopt(option, value)
