@@ -41,7 +41,7 @@ def _reach(readings: Floats) -> float:
     edges = 1.25 ** np.arange(70)
     hits = np.histogram(steps, edges)[0] * resolution / (2 * np.diff(edges))
     dense = float(edges[1:][hits >= 0.1].max(initial=0))
-    if np.mean(readings % 1 > 0) > 0.5:
+    if np.mean(readings != np.floor(readings)) > 0.5:
         return dense
     return max(dense, float(np.quantile(steps, 0.99, method="higher") * (1 + 3 / np.sqrt(len(steps)))))
 
@@ -59,7 +59,7 @@ class Codes:
         others = sample[(np.abs(sample) < 1e30) & ~_equal(sample, list(codes))]
         self._first = float(others[0]) if len(others) else np.nan
         self._reach = _reach(others)
-        no_fractions = len(others) > 20 and not np.any(others % 1)
+        no_fractions = len(others) > 20 and np.array_equal(others, np.floor(others))
         self._beyond, self._unlikely = [], []
         for code in codes:
             ratios = others / code

@@ -107,19 +107,14 @@ class ClockChanges:
         if self._step > HOUR_US * 1.01 or not self._zones:
             return rows
         rows = self._without_placeholders(rows)
-        steps = np.diff(rows.ticks)
-        if len(steps) and steps.min() <= 0:
-            rows = self._untangled(rows, steps)
-            steps = np.diff(rows.ticks)
+        if not rows.steps_within(1, np.inf):
+            rows = self._untangled(rows, np.diff(rows.ticks))
         ticks = rows.ticks
         repeats = [0] if self._repeating else []
         edge = ticks[:1] - self._last[:1] if len(self._last) else np.array([self._step])
-        calm = (
-            not len(steps) or self._step - HOUR_US / 2 < steps.min() <= steps.max() < self._step + HOUR_US / 2
-        )
-        jumps: Any = (
-            [] if calm else np.flatnonzero(np.abs(np.abs(steps - self._step) - HOUR_US) <= HOUR_US / 4) + 1
-        )
+        jumps: Any = []
+        if not rows.steps_within(self._step - HOUR_US / 2, self._step + HOUR_US / 2):
+            jumps = np.flatnonzero(np.abs(np.abs(np.diff(ticks) - self._step) - HOUR_US) <= HOUR_US / 4) + 1
         for row in (*([0] if abs(edge[0] - self._step) > HOUR_US / 2 else []), *jumps):
             before, after = int(ticks[row - 1] if row else self._last[0]), int(ticks[row])
             moved = 1 if after - before > self._step else -1

@@ -121,7 +121,7 @@ class Grid:
         for rows in batches:
             ticks = rows.ticks
             first = int(self.slots(ticks[:1])[0])
-            if self.step.is_integer() and np.all(np.diff(ticks) == int(self.step)):
+            if self.step.is_integer() and rows.steps_within(self.step, self.step):
                 self.moved += len(rows) * (abs(int(ticks[0]) - self.time_of(first)) > self.step / 1000)
                 self._add(rows)
                 self.blurred.spare(next(iter(rows.values.values())))

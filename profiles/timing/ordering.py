@@ -22,12 +22,12 @@ def direction(ticks: Integers) -> int:
 
 
 def by_time(rows: Rows) -> Rows:
-    return rows[np.argsort(rows.ticks, kind="stable")] if np.any(rows.ticks[1:] < rows.ticks[:-1]) else rows
+    return rows if rows.steps_within(0, np.inf) else rows[np.argsort(rows.ticks, kind="stable")]
 
 
 def second_run(rows: Rows) -> int | None:
     """Of rows that mostly run forward: the origin of one that begins to go through the same time again."""
-    if not np.any(rows.ticks[1:] < rows.ticks[:-1]):
+    if rows.steps_within(0, np.inf):
         return None
     values = next(iter(rows.values.values()))
     order = np.lexsort((values, rows.ticks))
@@ -85,9 +85,9 @@ class StrayStamps:
 
     def among_neighbours(self, rows: Rows) -> None:
         """In the file's order: one row far from two that are near each other."""
-        ticks = rows.ticks
-        if len(ticks) < 3 or ticks.max() - ticks.min() < self._far:
+        if rows.steps_within(-self._far, self._far):
             return
+        ticks = rows.ticks
         far = np.abs(np.diff(ticks)) > self._far
         strays = np.flatnonzero(far[:-1] & far[1:] & (np.abs(ticks[2:] - ticks[:-2]) <= 10 * self._step)) + 1
         if len(strays):

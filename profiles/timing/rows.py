@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,15 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.ticks)
+
+    @cached_property
+    def steps(self) -> tuple[float, float]:
+        """The least and the greatest from one row to the next, which spare most rows a closer look."""
+        steps = np.diff(self.ticks)
+        return (int(steps.min()), int(steps.max())) if len(steps) else (np.inf, -np.inf)
+
+    def steps_within(self, least: float, most: float) -> bool:
+        return least <= self.steps[0] and self.steps[1] <= most
 
     def __getitem__(self, which: Any) -> "Rows":
         return Rows(

@@ -5,7 +5,7 @@ hottest and its coldest sample then give rainflow every cycle that is larger tha
 samples would. Smaller cycles are counted in one block of each 64, which is kept whole and stands for them
 all. For the ripple's own cycles, one sample drawn at random stands for its quiet stretch.
 
-The first two million samples are all kept, and set the gate: a sixteenth of their range, and at most 2.5 K.
+The first `WHOLE_SAMPLES` are all kept, and set the gate: a sixteenth of their range, and at most 2.5 K.
 What is drawn follows from a sample's number alone, so no result depends on where chunks are cut, as long as
 that is between blocks.
 """
@@ -17,7 +17,7 @@ import numpy as np
 from wearout.physics.cycles.sets import BLOCK
 from wearout.physics.jit import Indices, Singles, Singles2, SinglesIn, helper, kernel, signed, unsigned
 
-WHOLE_SAMPLES = 2_000_000
+WHOLE_SAMPLES = 1_024_000
 _GATE_SHARE, _WIDEST_GATE_K = 1 / 16, 2.5
 _QUARTER, _ROUND = BLOCK // 4, 64 * BLOCK
 _BEFORE, _AFTER = _QUARTER, 2 * _QUARTER
