@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import tempfile
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars, tornado
 from wearout.reports.charts.heat import heat_map
 from wearout.reports.charts.lines import Line, xy_chart
-from wearout.reports.page import Bullets, Figure, Highlight, Page, Section
+from wearout.reports.page import Bullets, Figure, Highlight, Page, Section, template
 from wearout.reports.tables import Column, Table
 
 
@@ -106,3 +107,17 @@ def test_markup_stays_text_in_every_place(tmp_path):
 def test_the_browser_helper_hears_the_console(tmp_path):
     (tmp_path / "page.html").write_text("<script>missing()</script>")
     assert "missing is not defined" in open_page(tmp_path / "page.html").console[0]
+
+
+def test_a_spoilt_cache_of_the_templates_does_not_change_a_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    page = Page("Wear-out life", "It lasts 28 years.", [Section("Parts", [table_of(1.5)])])
+    template.cache_clear()
+    expected, cached = page.html(), list(tmp_path.rglob("*.cache"))
+    assert cached
+    for spoil in (lambda whole: whole[:20], lambda whole: whole[: len(whole) // 2], lambda _: b"other"):
+        for path in cached:
+            path.write_bytes(spoil(path.read_bytes()))
+        template.cache_clear()
+        assert page.html() == expected
+    template.cache_clear()
