@@ -17,12 +17,15 @@ SAMPLES = 1_000_000
 def load(kind):
     random, time = np.random.default_rng(0), np.arange(SAMPLES)
     days = 0.6 + 0.3 * np.sin(time / 3000)
+    bursts = np.repeat(np.random.default_rng(1).random(SAMPLES // 500) < 0.1, 500)
     return (
         13_000
         * {
             "noise": days * random.normal(1, 0.01, SAMPLES),
             "pulses": np.where(time % 256 < 2, 1, 0.1) * random.normal(1, 0.01, SAMPLES),
             "alternating": days + 0.02 * (time % 2),
+            # After one early stop, cycles below the gate do much of the slow damage.
+            "bursts": (time // 5000 != 5) * (0.7 + bursts * random.normal(0, 0.02, SAMPLES)),
         }[kind]
     )
 
@@ -36,14 +39,15 @@ def damages(folder, profile):
             settings={"lifetime.model": model, "storage.keep": "small"},
             until="damage",
         )
-        found |= {(model, name): run.summary["components"]["S2"][name] for name in FIELDS}
+        parts = run.summary["components"]
+        found |= {(model, chip, name): parts[chip][name] for chip in ("D1", "S2") for name in FIELDS}
     return found
 
 
 FIELDS = ("damage_slow_per_year", "damage_periodic_per_year", "ripple_max_k", "temperature_peak_c")
 
 
-@pytest.mark.parametrize("kind", ["noise", "pulses", "alternating"])
+@pytest.mark.parametrize("kind", ["noise", "pulses", "alternating", "bursts"])
 def test_quiet_stretches_are_thinned_without_loss_wherever_chunks_are_cut(kind, tmp_path, monkeypatch):
     profile = write_load(tmp_path / "load.parquet", load(kind))
     whole = damages(tmp_path / "whole", profile)
@@ -53,6 +57,16 @@ def test_quiet_stretches_are_thinned_without_loss_wherever_chunks_are_cut(kind, 
     assert thinned == pytest.approx(whole, rel=0.005, abs=0)
     monkeypatch.setattr(stream, "CHUNK_SAMPLES", 128 * 601)
     assert damages(tmp_path / "cut", profile) == thinned
+
+
+def test_the_counted_blocks_stand_for_all_and_are_few_beside_large_cycles(monkeypatch):
+    monkeypatch.setattr(quiet, "WHOLE_SAMPLES", 32_000)
+    time = np.arange(128 * 40_000)
+    slow_c = np.float32(np.where(time % 8192 < 4096, 40, 90) + 0.1 * (time % 2))
+    kept = quiet.Quiet().keep(slow_c, slow_c, np.full(40_000, 3, np.float32))
+    assert kept.places.size < 0.1 * time.size
+    assert kept.periods.sum(dtype=float) == time.size
+    assert kept.small.sum(dtype=float) == pytest.approx(time.size, rel=0.01)
 
 
 def test_four_groups_stand_for_a_cabinet(tmp_path, monkeypatch):

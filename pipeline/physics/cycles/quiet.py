@@ -2,12 +2,14 @@
 
 A block of 128 samples, or else a quarter of one, is quiet if its temperatures lie within a small gate. Its
 hottest and its coldest sample then give rainflow every cycle that is larger than the gate, just as all its
-samples would. Smaller cycles are counted in one block of each 64, which is kept whole and stands for them
-all. For the ripple's own cycles, one sample drawn at random stands for its quiet stretch.
+samples would. For the ripple's own cycles, one sample drawn at random stands for its quiet stretch.
+
+Smaller cycles are counted in blocks that are drawn at random and kept whole. Each stands for the inverse of
+its chance, which follows its share of the damage so far. So where large cycles do the damage few are drawn,
+and where small ones do, many.
 
 The first `WHOLE_SAMPLES` are all kept, and set the gate: a sixteenth of their range, and at most 2.5 K.
-What is drawn follows from a sample's number alone, so no result depends on where chunks are cut, as long as
-that is between blocks.
+No result depends on where chunks are cut, as long as that is between blocks.
 """
 
 from typing import NamedTuple
@@ -15,13 +17,30 @@ from typing import NamedTuple
 import numpy as np
 
 from wearout.physics.cycles.sets import BLOCK
-from wearout.physics.jit import Indices, Singles, Singles2, SinglesIn, helper, kernel, signed, unsigned
+from wearout.physics.jit import (
+    Doubles,
+    Indices,
+    Singles,
+    Singles2,
+    SinglesIn,
+    double,
+    helper,
+    kernel,
+    signed,
+    unsigned,
+)
 
 WHOLE_SAMPLES = 1_024_000
 _GATE_SHARE, _WIDEST_GATE_K = 1 / 16, 2.5
-_QUARTER, _ROUND = BLOCK // 4, 64 * BLOCK
+_QUARTER = BLOCK // 4
 _BEFORE, _AFTER = _QUARTER, 2 * _QUARTER
 """So many samples beside a counted block are kept too, since its cycles may reach into them."""
+_WINDOW_BLOCKS, _CHANCE_PER_SHARE, _LEAST_CHANCE = 64, 2e4, 1 / 256
+"""Damage is judged by a swing's fourth power. A block's swing is its ripple and its unrest, and the damage so
+far is that of each block's ripple and each window's range. The factor is set by the hardest case found, a
+steady load with bursts of noise."""
+_TICKETS = 4096
+"""Chances are whole numbers of tickets, of which one in each so many wins."""
 
 
 class Kept(NamedTuple):
@@ -67,34 +86,79 @@ def _extremes(slow_c: SinglesIn, current_a: SinglesIn, start: int, size: int) ->
     return signed(last - (least & last)), signed(most & last), signed(strongest & last)
 
 
+@helper
+def _unrest_k(slow_c: SinglesIn, start: int) -> float:
+    """A block's range, less its drift."""
+    size = min(BLOCK, slow_c.size - start)
+    coldest, hottest, _ = _extremes(slow_c, slow_c, start, size)
+    drift_k = abs(slow_c[start + size - 1] - slow_c[start])
+    return double(slow_c[start + hottest] - slow_c[start + coldest] - drift_k)
+
+
+@helper
+def _winners_before(ticket: int) -> int:
+    return ticket // _TICKETS + (_draw(-2 - ticket // _TICKETS, _TICKETS) < ticket % _TICKETS)
+
+
+@kernel
+def _choose(
+    slow_c: SinglesIn,
+    ripple_k: SinglesIn,
+    gate_k: float,
+    first: int,
+    whole: int,
+    state: Doubles,
+    stands_for: Singles,
+) -> None:
+    """Each block decides on the next, since its own end must be kept if that is counted.
+
+    `first` and `whole` are numbers of blocks: the chunk's first, and the first to be drawn.
+    """
+    low_c, high_c, damage, given = state[0], state[1], state[2], signed(state[3])
+    for at in range(ripple_k.size):
+        now_c, ripple, block = double(slow_c[at * BLOCK]), double(ripple_k[at]), first + at + 1
+        damage += ripple**4
+        low_c, high_c, stands_for[at] = min(low_c, now_c), max(high_c, now_c), 1.0
+        if block % _WINDOW_BLOCKS == 0:
+            low_c, high_c, damage = now_c, now_c, damage + (high_c - low_c + ripple) ** 4
+        if block >= whole:
+            small_k = min(max(_unrest_k(slow_c, at * BLOCK), gate_k / 2), gate_k)
+            chance = _CHANCE_PER_SHARE * (ripple + small_k) ** 4 / damage
+            tickets = signed(_TICKETS * min(max(chance, _LEAST_CHANCE), 1.0))
+            won = _winners_before(given + tickets) - _winners_before(given)
+            stands_for[at], given = won * _TICKETS / tickets if tickets < _TICKETS else 1.0, given + tickets
+    state[0], state[1], state[2], state[3] = low_c, high_c, damage, given
+
+
 @kernel
 def _keep(
     slow_c: SinglesIn,
     current_a: SinglesIn,
     first: int,
     whole: int,
+    stands_for: SinglesIn,
     gate_k: float,
     places: Indices,
     kept: Singles2,
 ) -> int:
-    """`first` is the first sample's number, and `whole` that of the first which may be quiet. The rows of
-    `kept` are the next three of `Kept`."""
+    """`first` is the first sample's number, and `whole` that of the first which may be quiet. `stands_for`
+    begins and ends with the blocks beside the chunk. The rows of `kept` are the next three of `Kept`."""
     found, start = unsigned(0), 0
     while start < slow_c.size:
-        number, left = first + start, slow_c.size - start
-        after = number % _ROUND - BLOCK * (1 + _draw(-2 - number // _ROUND, _ROUND // BLOCK - 2))
-        small = 1.0 if number < whole else _ROUND / BLOCK if 0 <= after < BLOCK else 0.0
+        block, within, left = start // BLOCK, start % BLOCK, slow_c.size - start
+        earlier, small, later = stands_for[block], stands_for[block + 1], stands_for[block + 2]
         quiet, size, marks = False, BLOCK, (0, 0, 0)
-        if number >= whole and number % BLOCK == 0 and left >= BLOCK and abs(after) > BLOCK:
+        if within == 0 and left >= BLOCK and earlier + small + later == 0:
             marks = _extremes(slow_c, current_a, start, BLOCK)
             quiet = slow_c[start + marks[1]] - slow_c[start + marks[0]] < gate_k
         if not quiet:
             size = min(_QUARTER, left)
-        if not quiet and number >= whole and size == _QUARTER:
+        if not quiet and size == _QUARTER and first + start >= whole:
             marks = _extremes(slow_c, current_a, start, _QUARTER)
             quiet = slow_c[start + marks[1]] - slow_c[start + marks[0]] < gate_k
-        drawn = _draw(number, size)
-        if quiet and not -_BEFORE <= after < BLOCK + _AFTER:
+        beside = (earlier > 0 and within < _AFTER) or (later > 0 and within >= BLOCK - _BEFORE)
+        drawn = _draw(first + start, size)
+        if quiet and small == 0 and not beside:
             # The last sample is where a rise may begin, and the most current has the largest ripple.
             place = -1
             while place < size - 1:
@@ -118,17 +182,22 @@ def _keep(
 class Quiet:
     def __init__(self) -> None:
         self._samples, self._coldest_c, self._hottest_c = 0, np.inf, -np.inf
+        self._choice, self._stands_for = np.array([np.inf, -np.inf, 1e-30, 0]), np.ones(2, np.float32)
 
-    def keep(self, slow_c: SinglesIn, current_a: SinglesIn) -> Kept:
+    def keep(self, slow_c: SinglesIn, current_a: SinglesIn, ripple_k: Singles) -> Kept:
+        """`ripple_k` is what the envelope adds to a swing, at each block's first sample."""
         # The lead-in of a repeating profile follows its last block, which may be short.
-        first, self._samples = self._samples, self._samples + BLOCK * -(-slow_c.size // BLOCK)
+        first, self._samples = self._samples, self._samples + BLOCK * ripple_k.size
         if first < WHOLE_SAMPLES:
             early_c = slow_c[: WHOLE_SAMPLES - first]
             self._coldest_c = min(self._coldest_c, float(early_c.min()))
             self._hottest_c = max(self._hottest_c, float(early_c.max()))
+        gate_k = min(_GATE_SHARE * (self._hottest_c - self._coldest_c), _WIDEST_GATE_K)
+        stands_for = self._stands_for = np.append(self._stands_for[-2:], np.empty_like(ripple_k))
+        blocks = first // BLOCK, WHOLE_SAMPLES // BLOCK
+        _choose(slow_c, ripple_k, gate_k, *blocks, self._choice, stands_for[2:])
         if self._samples <= WHOLE_SAMPLES:
             return Kept.all_of(slow_c)
         places, kept = np.empty(slow_c.size, np.int32), np.empty((3, slow_c.size), np.float32)
-        gate_k = min(_GATE_SHARE * (self._hottest_c - self._coldest_c), _WIDEST_GATE_K)
-        found = _keep(slow_c, current_a, first, WHOLE_SAMPLES, gate_k, places, kept)
+        found = _keep(slow_c, current_a, first, WHOLE_SAMPLES, stands_for, gate_k, places, kept)
         return Kept(places[:found], kept[0, :found], kept[1, :found], kept[2, :found], gate_k, slow_c.size)

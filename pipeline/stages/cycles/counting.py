@@ -11,7 +11,7 @@ from wearout.inputs.schema import Study
 from wearout.physics.cycles.histogram import TemperatureHistogram
 from wearout.physics.cycles.periodic import PeriodicCycles
 from wearout.physics.cycles.quiet import Kept, Quiet
-from wearout.physics.cycles.sets import Cycles
+from wearout.physics.cycles.sets import BLOCK, Cycles
 from wearout.physics.cycles.slow import SlowCycles
 from wearout.physics.jit import Singles
 from wearout.physics.losses.series import LossSeries
@@ -53,9 +53,13 @@ class _Counters:
             else None
         )
 
+    def _thinned(self, losses: LossSeries, slow_c: Singles) -> Kept:
+        starts = np.arange(0, slow_c.size, BLOCK, dtype=np.int32)
+        peak_k, trough_k = self._ripple.extremes_k(losses, starts, slow_c[starts])
+        return self._quiet.keep(slow_c, losses.current_a, (peak_k + trough_k) * self._study.cycles.envelope)
+
     def feed(self, losses: LossSeries, slow_c: Singles) -> None:
-        thinned = self._few_periods is None
-        kept = self._quiet.keep(slow_c, losses.current_a) if thinned else Kept.all_of(slow_c)
+        kept = Kept.all_of(slow_c) if self._few_periods else self._thinned(losses, slow_c)
         envelope_k = self._ripple.extremes_k(losses, kept.places, kept.slow_c)
         self._peak_c = max(self._peak_c, float((kept.slow_c + envelope_k[0]).max()))
         if self._few_periods:
