@@ -56,7 +56,7 @@ def main():
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--days", type=float, default=365)
     options = parser.parse_args()
-    measure(COMMANDS[SINGLE], 1)  # Fills numba's cache.
+    measure(COMMANDS[SINGLE], 1)  # Compiles the kernels.
     results, costs = {}, {name: [] for name in COMMANDS}
     for _ in range(options.repeats):
         for name, arguments in COMMANDS.items():

@@ -78,6 +78,12 @@ def test_a_spoilt_cache_heals(load, tmp_path):
         assert len(load.compiled) == times
 
 
+def test_a_cache_that_cannot_be_written_is_named(load, tmp_path, caplog):
+    (tmp_path / "cache").write_text("A file is in the folder's place.")
+    assert total_of(load()) == 18
+    assert f"cannot be kept in {tmp_path / 'cache'}" in caplog.text
+
+
 def test_another_processor_gets_code_of_its_own(load, tmp_path, monkeypatch):
     load()
     monkeypatch.setattr(cache, "processor", lambda: "another")

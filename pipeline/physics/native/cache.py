@@ -71,6 +71,14 @@ def _announce() -> None:
     _log.info("Compiling the kernels. This happens once after installing.")
 
 
+@cache
+def _announce_not_kept(folder: Path) -> None:
+    _log.warning(
+        f"The kernels cannot be kept in {folder}, so every run compiles them. Set NUMBA_CACHE_DIR to a "
+        "folder that you may write to."
+    )
+
+
 def machine_code(function: Source) -> bytes:
     tools = (_contents(Path(__file__).with_name(name)) for name in ("compiler.py", "instructions.py"))
     setting = repr((parameters(function), llvmlite.__version__)).encode()
@@ -84,6 +92,8 @@ def machine_code(function: Source) -> bytes:
     from wearout.physics.native.compiler import compiled
 
     code, stands_alone = compiled(function)
-    if stands_alone:
-        any(_write(path, xxhash.xxh3_128_digest(origin + code) + code) for path in places)
+    if stands_alone and not any(
+        _write(path, xxhash.xxh3_128_digest(origin + code) + code) for path in places
+    ):
+        _announce_not_kept(places[-1].parent)
     return code
