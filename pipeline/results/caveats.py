@@ -82,7 +82,9 @@ def _operation(run: Run) -> Iterator[str]:
             "own as power.rated_va."
         )
     if power.apparent_va and peak_va < power.apparent_va * 0.01:
-        yield f"The profile's peak of {peak_va:.3g} VA is below 1 % of the rating. Check profile.power_unit."
+        has_power = run.facts("profile")["extremes"].keys() & {"p_w", "p_pu"}
+        key = "profile.power_unit" if has_power else "the study's units"
+        yield f"The profile's peak of {peak_va:.3g} VA is below 1 % of the rating. Check {key}."
     yield from duty(run).warnings(run.facts("profile"), run.facts("power"))
     if "losses" in run.stages and (samples := run.facts("losses")["overmodulated_samples"]):
         yield (
