@@ -158,7 +158,7 @@ WORKS = {
     "compare": ("`compare profiles` on the wind year", "wind"),
     "sun": ("a year of sun, `pv-100kw`", "wind"),
     "generator": ("a generator side's year, `wind-generator`", "wind"),
-    "ten years": ("ten years of load from Parquet", "load"),
+    "ten years": ("ten years of load from Parquet", "adjacent load"),
     "first": ("the first run after installing, of a short profile", None),
     "help": ("`--help`", None),
 }
@@ -204,6 +204,13 @@ def one_round(bench, month, year, csv, release):
         bench.run(name, case=case)
     bench.process("help", *WEAROUT, "--help")
     return found
+
+
+def ten_years(bench, year):
+    """It is run once, so it is set against single years just before and after it."""
+    ten = write_load(bench.scratch / "ten.parquet", 3650)
+    for path in (year, year, ten, year, year):
+        bench.run("ten years" if path == ten else "adjacent load", "--profile", path)
 
 
 def report(bench, found):
@@ -258,7 +265,7 @@ def main():
             found = one_round(bench, month, year, csv, release)
         bench.first_run()
         if not options.skip_ten_years:
-            bench.run("ten years", "--profile", write_load(bench.scratch / "ten.parquet", 3650))
+            ten_years(bench, year)
         report(bench, found)
     report_counters(found["junction_c"], 3 * options.repeats)
 
