@@ -35,7 +35,9 @@ class Copied:
             self._has_room = self._has_room and self._append(path, chunk)
             lengths.append(chunk[self.columns[0]].size)
             yield chunk
-        self._copy, self.expected_samples = (path, lengths) if self._has_room else None, sum(lengths)
+        self.expected_samples = sum(lengths)
+        if self._has_room:
+            self._copy = path, lengths
 
     def _from_copy(self, path: Path, lengths: list[int]) -> Iterator[Chunk]:
         with path.open("rb") as file:

@@ -75,9 +75,9 @@ class ClockChanges:
                 return abs(after - before - self._step + moved * -HOUR_US) <= slack
         return False
 
-    def _untangled(self, rows: Rows, steps: Integers) -> Rows:
+    def _untangled(self, rows: Rows) -> Rows:
         """Sorting by wall time interleaves the two passes of a repeated hour. This parts them again."""
-        doubled = np.flatnonzero(steps == 0)
+        doubled = np.flatnonzero(np.diff(rows.ticks) == 0)
         per_hour = round(HOUR_US / self._step)
         if per_hour < 2 or not 0 < len(doubled) < len(rows) / 2 - 1:
             return rows
@@ -108,7 +108,7 @@ class ClockChanges:
             return rows
         rows = self._without_placeholders(rows)
         if not rows.steps_within(1, np.inf):
-            rows = self._untangled(rows, np.diff(rows.ticks))
+            rows = self._untangled(rows)
         ticks = rows.ticks
         repeats = [0] if self._repeating else []
         edge = ticks[:1] - self._last[:1] if len(self._last) else np.array([self._step])

@@ -125,8 +125,11 @@ def _choose(
             small_k = min(max(_unrest_k(slow_c, at * BLOCK), gate_k / 2), gate_k)
             chance = _CHANCE_PER_SHARE * (ripple + small_k) ** 4 / damage
             tickets = signed(_TICKETS * min(max(chance, _LEAST_CHANCE), 1.0))
-            won = _winners_before(given + tickets) - _winners_before(given)
-            stands_for[at], given = won * _TICKETS / tickets if tickets < _TICKETS else 1.0, given + tickets
+            # A block that is certain stands for itself, though its tickets may hold no winner, or two.
+            if tickets < _TICKETS:
+                won = _winners_before(given + tickets) - _winners_before(given)
+                stands_for[at] = won * _TICKETS / tickets
+            given += tickets
     state[0], state[1], state[2], state[3] = low_c, high_c, damage, given
 
 
