@@ -1,7 +1,6 @@
-"""Loading a kernel's machine code, and calling it by numba's convention.
+"""Loading a kernel's machine code, and calling it.
 
-That is `status = kernel(&result, &exception, *arguments)`, where an array is passed as two pointers to its
-owners, its size, its item's size, a pointer to its data, its shape and its strides.
+That is `status = kernel(&result, *arguments)`, where an array is passed as its Python object.
 """
 
 import contextlib
@@ -35,20 +34,13 @@ def target_machine() -> Any:
     return llvm.Target.from_triple(triple).create_target_machine(name, features, opt=3, jit=True)
 
 
-def c_types(function: Source) -> list[Any]:
-    pointer, size = ctypes.c_void_p, ctypes.c_ssize_t
-    types: list[Any] = [pointer, pointer]
-    for kind in parameters(function).values():
-        if isinstance(kind, Array):
-            types += [pointer, pointer, size, size, pointer, *[size] * (2 * kind.ndim)]
-        else:
-            types.append(_SCALARS[kind])
-    return types
-
-
 class Kernel:
     def __init__(self, function: Source, code: bytes) -> None:
-        self.__name__, self._parameters = function.__name__, parameters(function)
+        self.__name__, kinds = function.__name__, parameters(function)
+        self._count = len(kinds)
+        self._arrays = [
+            (at, name, kind) for at, (name, kind) in enumerate(kinds.items()) if isinstance(kind, Array)
+        ]
         self._fields = [(f"at{at}", _SCALARS[kind]) for at, kind in enumerate(results(function))]
         # One that returns nothing writes a null pointer.
         fields = [*self._fields, ("nothing", ctypes.c_void_p)]
@@ -56,23 +48,19 @@ class Kernel:
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int, *c_types(function))
+        types = (ctypes.py_object if isinstance(kind, Array) else _SCALARS[kind] for kind in kinds.values())
+        prototype = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, *types)
         self._entry = prototype(self._engine.get_function_address(ENTRY))
 
     def __call__(self, *arguments: Any) -> Any:
-        result = self._result()
-        words: list[Any] = [ctypes.byref(result), ctypes.byref(ctypes.c_void_p())]
-        for (name, kind), each in zip(self._parameters.items(), arguments, strict=True):
-            if not isinstance(kind, Array):
-                words.append(each)
-                continue
-            flags = each.flags
-            usable = flags.c_contiguous and flags.aligned and (kind.readonly or flags.writeable)
-            if not (usable and each.dtype == kind.dtype and each.ndim == kind.ndim):
+        if len(arguments) != self._count:
+            raise TypeError(f"{self.__name__} takes {self._count} arguments.")
+        for at, name, kind in self._arrays:
+            if not kind.fits(arguments[at]):
                 raise TypeError(f"{self.__name__} needs {name} as a contiguous {kind}.")
-            words += (None, None, each.size, each.itemsize, each.ctypes.data, *each.shape, *each.strides)
+        result = self._result()
         # numba's status is negative where the function returned None.
-        if self._entry(*words) > 0:
+        if self._entry(ctypes.byref(result), *arguments) > 0:
             raise RuntimeError(f"The kernel {self.__name__} raised an exception.")
         values = [getattr(result, field) for field, _ in self._fields]
         return values[0] if len(values) == 1 else tuple(values) or None

@@ -17,6 +17,12 @@ class Array(NamedTuple):
     ndim: int
     readonly: bool = False
 
+    def fits(self, value: Any) -> bool:
+        if not (isinstance(value, np.ndarray) and value.dtype == self.dtype and value.ndim == self.ndim):
+            return False
+        flags = value.flags
+        return flags.c_contiguous and flags.aligned and (self.readonly or flags.writeable)
+
 
 class _KernelsOnly:
     def __call__(self, *_: Any) -> NoReturn:
