@@ -173,7 +173,7 @@ class Pass:
         for name in self._turned:
             stage, reads = self._stages[name], _STREAMED[name].reads
             if all(each in held[0] for each in reads):
-                chunks: list[list[Any]] = [[Lanes.value(flow[each]) for each in reads] for flow in held]
+                chunks: list[list[Any]] = [[lanes.value(flow[each]) for each in reads] for flow in held]
                 (stage.come_round if last else stage.warm_up)(chunks)
 
     def _stream(self, stack: contextlib.ExitStack, progress: Progress | None) -> None:
@@ -216,7 +216,7 @@ class Pass:
             draft.unlink(missing_ok=True)
         with Lanes() as lanes:
             published = {stage: lanes.submit(stage, self._publish, stage) for stage in self._todo}
-            return {stage: future.result() for stage, future in published.items()}
+            return {stage: lanes.value(future) for stage, future in published.items()}
 
     def _publish(self, name: str) -> Stored:
         recipe, stage = self._todo[name], self._stages[name]

@@ -54,7 +54,7 @@ class Streamed:
         self.context = context
 
     def tasks(self) -> Sequence[Callable[..., Chunk | None]]:
-        """Each has a thread of its own. The first gives the stage's chunk, if others read it."""
+        """Each has a lane of its own. The first gives the stage's chunk, if others read it."""
         raise NotImplementedError
 
     def warm_up(self, lead_in: Sequence[Sequence[Chunk]]) -> None:
