@@ -10,7 +10,6 @@ from wearout.lifetime_models.errors import ModelError
 from wearout.lifetime_models.model import LifetimeModel
 from wearout.lifetime_models.parameters import checked, suggestion
 from wearout.lifetime_models.presets import preset, presets
-from wearout.lifetime_models.tables import example_table
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -90,6 +89,8 @@ def get(name: str | LifetimeModel | Function, /, **parameters: Any) -> LifetimeM
     if name in presets():
         return preset(name, parameters)
     if name == _EXAMPLE_TABLE:
+        from wearout.lifetime_models.tables import example_table
+
         return example_table(name, parameters)
     if name == "table":
         raise ModelError(

@@ -4,14 +4,13 @@ An entry gives the study its keys, finds and converts the column, and says how g
 `wearout inspect` treat it.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from wearout.profiles.tables import units
 from wearout.profiles.tables.units import Unit
 
 
-@dataclass(frozen=True)
-class Carried:
+class Carried(NamedTuple):
     column: str
     """Its name in a profile's chunks, which always works as a header too."""
     noun: str

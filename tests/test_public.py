@@ -70,9 +70,9 @@ def library():
 def options(command, path="wearout"):
     for parameter in command.params:
         yield from (f"{path} {flag}" for flag in parameter.opts)
-    for name, each in getattr(command, "commands", {}).items():
+    for name in command.list_commands(None) if hasattr(command, "commands") else ():
         yield f"{path} {name}"
-        yield from options(each, f"{path} {name}")
+        yield from options(command.get_command(None, name), f"{path} {name}")
 
 
 def fields(value, path=""):

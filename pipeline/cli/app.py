@@ -1,36 +1,46 @@
 """The commands of `wearout`. Each imports what it needs when it runs, so that `--help` is quick."""
 
 import warnings
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from wearout.api.progress import on_stderr
-from wearout.cli.compare import compare
-from wearout.cli.damage import damage
-from wearout.cli.device import device
-from wearout.cli.fit import fit
-from wearout.cli.init import init
-from wearout.cli.inspect import inspect
-from wearout.cli.models import models
-from wearout.cli.plot import plot
-from wearout.cli.redundancy import redundancy
-from wearout.cli.run import demo, report, run
-from wearout.cli.sensitivity import sensitivity
-from wearout.cli.size import size
-from wearout.cli.stages import stages, status
-from wearout.cli.sweep import sweep
-from wearout.cli.topologies import topologies
-from wearout.cli.validate import validate
 from wearout.errors import StudyWarning
 from wearout.version import VERSION
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+_COMMANDS = (
+    *("demo", "init", "run", "status", "inspect", "stages", "report", "plot", "damage", "sweep", "size"),
+    *("sensitivity", "models", "fit", "device", "redundancy", "topologies", "validate", "compare"),
 )
+_MODULES = {"demo": "run", "report": "run", "status": "stages"}
+"""Of those that have none of their own name."""
+_SETTINGS: dict[str, Any] = {
+    "add_completion": False,
+    "pretty_exceptions_enable": False,
+    "rich_markup_mode": None,
+}
+
+
+class _OnDemand(TyperGroup):
+    """Only the command that is asked for is loaded. For a misspelt one, all are, to suggest the nearest."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
+            found = getattr(import_module(f"wearout.cli.{_MODULES.get(name, name)}"), name)
+            if not isinstance(found, typer.Typer):
+                function, found = found, typer.Typer(**_SETTINGS)
+                found.command()(function)
+            self.add_command(typer.main.get_command(found), name)
+        return self.commands.get(cmd_name)
+
+
+app = typer.Typer(cls=_OnDemand, no_args_is_help=True, **_SETTINGS)
 
 
 def _print_version(wanted: bool) -> None:
@@ -50,24 +60,3 @@ def _own_options(
     context.with_resource(on_stderr())
     # The commands print a result's warnings themselves.
     context.with_resource(warnings.catch_warnings(action="ignore", category=StudyWarning))
-
-
-app.command()(demo)
-app.command()(init)
-app.command()(run)
-app.command()(status)
-app.command()(inspect)
-app.command()(stages)
-app.command()(report)
-app.command()(plot)
-app.add_typer(compare, name="compare")
-app.command()(damage)
-app.command()(sweep)
-app.command()(size)
-app.command()(sensitivity)
-app.command()(models)
-app.command()(fit)
-app.command()(device)
-app.command()(redundancy)
-app.command()(topologies)
-app.command()(validate)

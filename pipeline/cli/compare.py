@@ -20,6 +20,7 @@ from wearout.cli.output import print_json, print_shown, print_warnings
 compare = typer.Typer(
     help="Compare lifetime models, or mission profiles, on one study.",
     no_args_is_help=True,
+    add_completion=False,
     rich_markup_mode=None,
 )
 

@@ -1,6 +1,6 @@
 """Miner's sum for chips (Zhang, eq 4.3), and the life of a capacitor (eq 4.2)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,8 +19,7 @@ def cycle_damage(model: LifetimeModel, cycles: Cycles) -> Floats:
     return cycles.count / model.cycles_to_failure(cycles.swing_k, cycles.mean_c, cycles.heating_s)
 
 
-@dataclass(frozen=True)
-class ChipDamage:
+class ChipDamage(NamedTuple):
     """The damage of the failure site that has the most, and `sites` with every site's total."""
 
     slow: float
@@ -56,8 +55,7 @@ def chip_damage(model: LifetimeModel, slow: Cycles, periodic: Cycles | None = No
     )
 
 
-@dataclass(frozen=True)
-class CapacitorLaw:
+class CapacitorLaw(NamedTuple):
     """L = `life_h`·2^((`life_at_c` − T)/`doubling_k`)·`voltage_ratio`^−`voltage_exponent`."""
 
     life_h: float

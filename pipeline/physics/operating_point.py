@@ -4,7 +4,7 @@ P > 0 is inverter operation and Q > 0 is delivered to the grid, both at the grid
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """`grid_voltage_v` is line to line, RMS. `reactance_ohm` lies between it and the converter."""
 
     dc_voltage_v: float
@@ -35,8 +34,7 @@ class Grid:
         return self.reactance_ohm / self.grid_voltage_v**2
 
 
-@dataclass(frozen=True)
-class OperatingPoint:
+class OperatingPoint(NamedTuple):
     current_a: Floats
     """Î, the amplitude of the AC current."""
     modulation: Floats

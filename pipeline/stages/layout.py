@@ -4,7 +4,7 @@ A bridge is one arm of one submodule.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from wearout.inputs.schema import Study
 from wearout.physics.parts import CAPACITOR
@@ -21,7 +21,6 @@ class Part:
     kind: Literal["igbt", "diode", "capacitor"]
     """For constant failure rates, a MOSFET counts as an IGBT."""
     count: int
-    loss_relative_std: float
     table: str
     """The study's table for it."""
     rated_v: float | None
@@ -29,8 +28,7 @@ class Part:
     """The highest that it holds, in parts of the submodule's."""
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """An arm works while `required` of its `submodules` do. `parts` are in the order of the stages."""
 
     arms: int
@@ -47,14 +45,13 @@ class Layout:
                 f"{position.role} {_TITLES[kind]}",
                 "diode" if kind == "diode" else "igbt",
                 hardware.copies(study),
-                study.device(name).loss_relative_std,
                 study.table(name),
                 hardware.rated_voltage_v(study, name),
                 max(topology.position(position.across or name).blocks),
             )
         keys, converter = study.capacitor, study.converter
         parts[CAPACITOR] = Part(
-            *("capacitor", "capacitor", hardware.capacitors(study), keys.loss_relative_std, "capacitor"),
+            *("capacitor", "capacitor", hardware.capacitors(study), "capacitor"),
             *(keys.rated_voltage_v, 1 / (keys.series or 1)),
         )
         return cls(topology.arms, converter.submodules, converter.required_submodules, parts)

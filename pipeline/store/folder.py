@@ -69,8 +69,8 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def sealed(content: Mapping[str, Any]) -> bytes:
     """As JSON, with a checksum of its own."""
-    plain = json.loads(json.dumps(content))
-    return json.dumps(plain | {"checksum": digest_of(plain)}).encode()
+    text = json.dumps(content)
+    return f'{text[:-1]}{", " * bool(content)}"checksum": "{digest_of(json.loads(text))}"}}'.encode()
 
 
 def read_sealed(path: Path) -> dict[str, Any]:

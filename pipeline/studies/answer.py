@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from wearout import lifetime_models
 from wearout.lifetime_models import LifetimeModel
@@ -17,7 +17,7 @@ from wearout.results.summary import worst_group
 from wearout.stages import hardware
 from wearout.stages.hardware import chip_model
 from wearout.stages.missions import profiles_per_year
-from wearout.stages.reliability.parts import group_wear
+from wearout.stages.reliability.parts import PartWear, group_wear
 from wearout.stages.running.runner import Run
 from wearout.studies.other_arms import own_converter
 from wearout.studies.wear import Wear
@@ -39,8 +39,7 @@ _ALIKE = 1.05
 """Lives within this factor of each other are said to be the same."""
 
 
-@dataclass(frozen=True)
-class OtherModel:
+class OtherModel(NamedTuple):
     """Each chip's damage per year under it, and the converter's B10 that follows."""
 
     damage: dict[str, float]
@@ -97,23 +96,29 @@ class Answer:
         """The part that brings most submodules down, or `RANDOM`."""
         return max(self._risks, key=self._risks.__getitem__, default=None)
 
-    def _under(self, model: LifetimeModel, drawn: bool) -> OtherModel:
-        """Unless lives are `drawn` again, each chip's Weibull moves as its B10 by the b10 method does."""
-        setup = replace(self.run.setup, model=model)
+    def _chips_under(self, model: LifetimeModel) -> dict[str, PartWear]:
+        setup, found = replace(self.run.setup, model=model), {}
         per_year = profiles_per_year(setup, self.run.stages["profile"])
-        damage, lives = {}, dict(self._lives)
         for chip in self.layout.chips:
-            own = self._parts[chip]
             sites = {
-                name: float(cycle_damage(site, own.cycles.both[chip]).sum()) * per_year
+                name: float(cycle_damage(site, self._parts[chip].cycles.both[chip]).sum()) * per_year
                 for name, site in chip_model(setup, chip).sites().items()
             }
-            wear, damage[chip] = replace(own, setup=setup, sites=sites), max(sites.values())
-            other, _ = wear.weibull(setup.study.reliability.method if drawn else "b10")
-            if not drawn and math.isfinite(lives[chip].scale):
-                moved = other.life(0.1) / own.by_b10().life(0.1)
-                other = Weibull(lives[chip].shape, lives[chip].scale * moved)
-            lives[chip] = other
+            found[chip] = replace(self._parts[chip], setup=setup, sites=sites)
+        return found
+
+    def _moved(self, wear: PartWear) -> Weibull:
+        """The chip's own Weibull, moved as far as its B10 by the b10 method moves."""
+        own, other = self._lives[wear.name], wear.by_b10()
+        if math.isinf(own.scale):
+            return other
+        return Weibull(own.shape, own.scale * (other.life(0.1) / self._parts[wear.name].by_b10().life(0.1)))
+
+    def _outcome(self, chips: Mapping[str, PartWear], drawn: bool) -> OtherModel:
+        damage = {chip: max(wear.sites.values()) for chip, wear in chips.items()}
+        lives, method = dict(self._lives), self.run.setup.study.reliability.method
+        for chip, wear in chips.items():
+            lives[chip] = wear.weibull(method)[0] if drawn else self._moved(wear)
         if self._b10_years is None:
             groups = [lives] * len(self._converter.groups)
             return OtherModel(damage, replace(self._converter, groups=groups).lives["b10_years"])
@@ -124,16 +129,16 @@ class Answer:
     def others(self) -> dict[str, OtherModel]:
         """The same cycles under each other shipped formula. Lives are drawn for the two that are quoted."""
         own = self.run.setup.model
-        models = {
-            model.name: model
+        chips = {
+            model.name: self._chips_under(model)
             for model in map(lifetime_models.get, presets())
             if (model.name, model.parameters) != (own.name, own.parameters)
         }
-        found = {name: self._under(model, drawn=False) for name, model in models.items()}
+        found = {name: self._outcome(each, drawn=False) for name, each in chips.items()}
         lives = {name: each.b10_years or math.inf for name, each in found.items()}
         for name in {extreme(lives, key=lives.__getitem__) for extreme in (min, max)}:
             if lives[name] < 2 * LONGEST_YEARS:
-                found[name] = self._under(models[name], drawn=True)
+                found[name] = self._outcome(chips[name], drawn=True)
         return found
 
     @cached_property

@@ -7,7 +7,6 @@ counts at its hot end, with no more of its rise than a day or the stretch holds.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -43,8 +42,7 @@ class Rise(NamedTuple):
     coldest: int
 
 
-@dataclass(frozen=True)
-class Stretch:
+class Stretch(NamedTuple):
     span: range
     """The samples to show."""
     rise: Rise

@@ -1,12 +1,11 @@
 """What a study says of its array and its site, as far as the profile depends on it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from wearout.profiles.errors import ProfileError
 
 
-@dataclass(frozen=True)
-class Array:
+class Array(NamedTuple):
     tilt_deg: float | None = None
     azimuth_deg: float | None = None
     latitude_deg: float | None = None

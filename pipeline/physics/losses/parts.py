@@ -5,7 +5,6 @@ Each of the two is A·Î + B·Î² + C·Îⁿ, so six coefficients describe the 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +23,7 @@ class Wave(NamedTuple):
     """1 where it switches, and otherwise 0."""
 
 
-@dataclass(frozen=True)
-class Conduction:
+class Conduction(NamedTuple):
     """The drop is U + r·i, each linear in the temperature."""
 
     reference_c: float
@@ -46,8 +44,7 @@ class Conduction:
         ]
 
 
-@dataclass(frozen=True)
-class Switching:
+class Switching(NamedTuple):
     """The energy of one switching period, at the cell's voltage and the reference temperature.
 
     E(i) = `energy_j`·i^`exponent` + `j_per_a`·i + `j_per_a2`·i², with i in A. Eq 2.22 is the first term
@@ -64,8 +61,7 @@ class Switching:
     per_k: float
 
 
-@dataclass(frozen=True)
-class PositionLosses:
+class PositionLosses(NamedTuple):
     """The losses at one place in a leg, which heat `chip`. `reference_c` is that chip's."""
 
     chip: str
@@ -110,8 +106,7 @@ class PositionLosses:
         return base, slope
 
 
-@dataclass(frozen=True)
-class InductorLosses:
+class InductorLosses(NamedTuple):
     """An arm inductor loses `w_per_w2`·P² + `w_per_a2`·Î² + `w_per_a15`·Î^1.5 (eqs 2.31 and 2.32)."""
 
     w_per_w2: float = 0.0

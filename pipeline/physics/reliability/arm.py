@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +30,7 @@ class Stress(IntEnum):
     ELECTRONICS = 2
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(NamedTuple):
     """One way in which a submodule fails."""
 
     stress: Stress
@@ -88,8 +88,7 @@ def power_law(exponent: float) -> Speeds:
     return lambda voltage: voltage[:, None] ** np.array([exponent, exponent, 0.0])
 
 
-@dataclass(frozen=True)
-class Scheme:
+class Scheme(NamedTuple):
     """How the spares are run (Tian section III-B).
 
     `active`: every submodule ages alike, with Kendall's τ = `correlation` between any two lives.
@@ -99,7 +98,7 @@ class Scheme:
 
     name: str = "active"
     standby_ratio: float = 1.0
-    speeds: Speeds = power_law(0.0)  # noqa: RUF009
+    speeds: Speeds = power_law(0.0)
     correlation: float = 0.0
 
 

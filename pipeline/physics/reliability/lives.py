@@ -48,7 +48,7 @@ def _quantile(kind: Submodule) -> Curve:
         return lambda probability: np.full(probability.shape, np.inf)
     logs = np.linspace(-30, 3.7, 300)
     marks = np.array([math.log(mode.life.scale) + logs / mode.life.shape for mode in kind.modes])
-    log_years = np.unique(np.clip(marks, *_LOG_YEARS))
+    log_years = np.array(sorted({*np.clip(marks, *_LOG_YEARS).ravel().tolist()}))
     log_hazard = np.log(kind.cumulative_hazard(np.exp(log_years)) + 1e-300)
 
     def quantile(probability: Floats) -> Floats:

@@ -5,7 +5,7 @@ exponent. So it is evaluated on a grid that spans the draws and interpolated, wh
 the default spread.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _RISE_NODES, _LARGEST_KEPT = 25, 64
 _FLATTEST_SHAPE = 0.5
 
 
-@dataclass(frozen=True)
-class Draws:
+class Draws(NamedTuple):
     """Normal factors of mean 1 (Zhang, section 4.4.2). Only the `thesis` method takes the first two."""
 
     coefficient: Floats
@@ -55,12 +54,13 @@ def thinned(cycles: Cycles) -> Cycles:
 
 def in_series(damage: Floats, shape: float) -> Floats:
     """Sites in series, all of one shape β, wear like one site with the damage (Σ Dᵝ)^(1/β) over axis 0."""
+    if len(damage) == 1:
+        return np.asarray(damage[0])
     worst = damage.max(axis=0)
     return np.asarray(worst * ((damage / np.where(worst > 0, worst, 1)) ** shape).sum(axis=0) ** (1 / shape))
 
 
-@dataclass(frozen=True)
-class _Tilt:
+class _Tilt(NamedTuple):
     """Each cycle's damage is multiplied by ((ΔT − ΔT0) / `pivot_k`)^(`power`·(factor − 1))."""
 
     factors: Floats
@@ -70,22 +70,25 @@ class _Tilt:
 
 
 def _damage_ratio(
-    model: LifetimeModel, cycles: Cycles, ambient_c: float, rise: Floats, tilt: _Tilt
+    model: LifetimeModel, cycles: Cycles, ambient_c: float, rise: Floats, tilt: _Tilt | None
 ) -> Floats:
     """Miner's sum at each pair of factors, over that where both are 1."""
     rises, at_rise = _nodes(np.append(rise, 1.0), _RISE_NODES)
-    exponents, at_exponent = _nodes(np.append(tilt.factors, 1.0), tilt.nodes)
     swing_k = rises[:, None] * cycles.swing_k
     mean_c = np.maximum(ambient_c + rises[:, None] * (cycles.mean_c - ambient_c), -200.0)
     damage = cycles.count / model.cycles_to_failure(swing_k, mean_c, cycles.heating_s)
-    log_swing = tilt.power * np.log(np.maximum(swing_k - model.elastic_k, 1e-12) / tilt.pivot_k)
-    grid = np.stack([(damage * np.exp((each - 1) * log_swing)).sum(axis=1) for each in exponents], axis=1)
     # The sum's n-th root is nearly straight in the rise, also at an elastic limit; its log, in the exponent.
     root = max(model.swing_exponent, 1.0)
-    row, column = at_rise.astype(np.intp), at_exponent.astype(np.intp)
-    rooted, up, across = grid ** (1 / root), at_rise - row, at_exponent - column
-    left, right = (rooted[row, each] * (1 - up) + rooted[row + 1, each] * up for each in (column, column + 1))
-    sums = (left ** (1 - across) * right**across) ** root
+    if tilt is None:
+        sums = np.interp(at_rise, np.arange(_RISE_NODES), damage.sum(axis=1) ** (1 / root)) ** root
+    else:
+        exponents, at_exponent = _nodes(np.append(tilt.factors, 1.0), tilt.nodes)
+        log_swing = tilt.power * np.log(np.maximum(swing_k - model.elastic_k, 1e-12) / tilt.pivot_k)
+        grid = np.stack([(damage * np.exp((each - 1) * log_swing)).sum(axis=1) for each in exponents], axis=1)
+        row, column = at_rise.astype(np.intp), at_exponent.astype(np.intp)
+        rooted, up, across = grid ** (1 / root), at_rise - row, at_exponent - column
+        left, right = (rooted[row, at] * (1 - up) + rooted[row + 1, at] * up for at in (column, column + 1))
+        sums = (left ** (1 - across) * right**across) ** root
     return np.asarray(sums[:-1] / sums[-1]) if sums[-1] > 0 else np.ones_like(rise)
 
 
@@ -97,7 +100,7 @@ def site_speed(
     The exponent pivots at the geometric middle of the tested swings.
     """
     if exponent is None:
-        return _damage_ratio(model, cycles, ambient_c, rise, _Tilt(np.ones_like(rise), 0.0, 1.0, 2))
+        return _damage_ratio(model, cycles, ambient_c, rise, None)
     low_k, high_k = model.tested["swing_k"]
     middle_k = float(np.sqrt(low_k * high_k)) or high_k / 2
     pivot_k = middle_k - model.elastic_k if middle_k > model.elastic_k else middle_k

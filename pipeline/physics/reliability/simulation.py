@@ -5,7 +5,7 @@ constant rates that is the Markov chain of the same scheme.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +21,7 @@ _DRAWING_WORK = 30
 """Drawing a life costs about as much as looking at this many."""
 
 
-@dataclass(frozen=True)
-class Effort:
+class Effort(NamedTuple):
     """A simulation stops at `draws` missions or after `work` looks at a part, whichever comes first."""
 
     draws: int
@@ -34,8 +33,7 @@ USUAL = Effort(30_000, 4e8)
 FULL = Effort(200_000, 2e9)
 
 
-@dataclass(frozen=True)
-class Missions:
+class Missions(NamedTuple):
     """Simulated missions: how many there were, and for each interval between visits, how many began it
     and how many submodules failed in it."""
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ def _normal_lattice() -> Floats:
     return np.asarray(quantiles[(np.outer(_GENERATOR, np.arange(_DRAWS)) + _DRAWS // 2) % _DRAWS])
 
 
-@dataclass(frozen=True)
-class Errors:
+class Errors(NamedTuple):
     """For each draw: a factor on every life, a shift of the swing exponent, and a factor on every rise."""
 
     life: Floats

@@ -10,6 +10,8 @@ from wearout.errors import InputError
 
 STEP_SHAPE = 1e6
 """The shape that stands for lives without any spread: a step."""
+_SHAPE_BY_LOG_STD = math.pi / math.sqrt(6)
+"""Over the deviation of ln t, it gives the shape by moments, from which the fit starts."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,10 @@ def fit_weibull(lives: ArrayLike) -> Weibull:
     depth = -logs[failed].mean()
     if depth * STEP_SHAPE <= 1:
         return Weibull(STEP_SHAPE, float(longest))
-    shape = 1 / depth
     # In 1/β the equation is mean_β(ln t) + depth = 1/β, so the root lies above 1/depth. Newton's steps
     # are kept within a bracket that doubles until it holds the root.
-    low, high = shape, math.inf
+    low, high = 1 / depth, math.inf
+    shape = max(_SHAPE_BY_LOG_STD / float(logs.std()), low)
     for _ in range(200):
         weights = np.exp(shape * logs)
         weights /= weights.sum()

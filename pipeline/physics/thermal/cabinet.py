@@ -1,7 +1,6 @@
 """Grouping a cabinet's submodules by their rise at rated power, so that like ones are computed once."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +12,7 @@ from wearout.physics.thermal.network import Air
 _WIDEST_K = 40
 
 
-@dataclass(frozen=True)
-class Grouping:
+class Grouping(NamedTuple):
     """Groups are numbered from the hottest, and the hottest submodule shares its group only with equals."""
 
     group: NDArray[np.intp]

@@ -1,7 +1,7 @@
 """The thermal network of a cell, and of the cabinet around it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from wearout.physics.operating_point import Floats
 from wearout.physics.parts import CAPACITOR
 
 
-@dataclass(frozen=True)
-class Foster:
+class Foster(NamedTuple):
     """Z(t) = Σ R·(1 − exp(−t/τ))."""
 
     k_per_w: tuple[float, ...]
@@ -30,8 +29,7 @@ class Foster:
         return decay, -np.array(self.k_per_w, dtype=np.float64) * np.expm1(-elapsed)
 
 
-@dataclass(frozen=True)
-class ChipPath:
+class ChipPath(NamedTuple):
     """From a junction to the heatsink. `reference_c` is where the chip's loss equals its base."""
 
     junction: Foster
@@ -39,8 +37,7 @@ class ChipPath:
     reference_c: float
 
 
-@dataclass(frozen=True)
-class Mutual:
+class Mutual(NamedTuple):
     """The loss of `source` (a part, or R for the bleeding resistor) heats `target` (Zhang, eq 3.13)."""
 
     source: str
@@ -48,8 +45,7 @@ class Mutual:
     foster: Foster
 
 
-@dataclass(frozen=True)
-class Network:
+class Network(NamedTuple):
     """`copies` of each of the chips share the heatsink. The capacitors stand apart."""
 
     chips: dict[str, ChipPath]
@@ -75,8 +71,7 @@ class Network:
         return max(tau_s for path in (*paths, self.heatsink, self.capacitor) for tau_s in path.tau_s)
 
 
-@dataclass(frozen=True)
-class Air:
+class Air(NamedTuple):
     """How the local ambient of each group of like submodules rises over the outside (Zhang, eq 3.14)."""
 
     submodule_k_per_w: Floats

@@ -63,7 +63,7 @@ class Timeline:
             if self._run.stages[stage].path is None or (len(span) == self._clock.samples and not coarse):
                 return kept_extremes(self._run, stage, span, self._most)
         starts = np.arange(span.start, span.stop, -(-len(span) // self._most))
-        return read_extremes(self._run, stage, np.unique(np.concatenate([starts, cuts, [span.stop]])))
+        return read_extremes(self._run, stage, np.array(sorted({*starts, *cuts, span.stop})))
 
     def stretch_s(self, stage: str) -> float:
         """How long a stretch is."""

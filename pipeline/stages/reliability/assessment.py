@@ -28,7 +28,7 @@ def _curves(converter: Converter) -> dict[str, Any]:
     start = min(
         end / 2, *(lives.lives(each, [_LEAST_SHOWN], 4)[0] for each in (whole, submodule.unreliability))
     )
-    years = np.union1d(np.geomspace(0.9 * start, end, 91)[:-1], np.linspace(0, end, 61)[1:])
+    years = np.array(sorted({*np.geomspace(0.9 * start, end, 91)[:-1], *np.linspace(0, end, 61)[1:]}))
     parts = {
         part: -np.expm1(-life.cumulative_hazard(years))
         for part, life in converter.groups[converter.weakest_group].items()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,6 @@ from wearout.physics.reliability.uncertainty import Errors
 from wearout.physics.reliability.weibull import Weibull
 from wearout.stages import hardware
 from wearout.stages.cycles.table import GroupCycles, read_cycles
-from wearout.stages.layout import Layout
 from wearout.store.stages import Stored
 
 _CAPACITOR_FRACTION = 0.1
@@ -40,10 +38,6 @@ class PartWear:
     sites: dict[str, float]
     cycles: GroupCycles
     ambient_c: float
-
-    @cached_property
-    def _layout(self) -> Layout:
-        return Layout.of(self.setup.study)
 
     @property
     def _shape(self) -> float:
@@ -82,11 +76,12 @@ class PartWear:
         if method == "b10":
             return self.by_b10(), None
         study, model = self.setup.study, self.setup.model
-        keys, loss_std = study.reliability, self._layout.parts[self.name].loss_relative_std
+        keys = study.reliability
+        loss_std = (study.capacitor if self.name == CAPACITOR else study.device(self.name)).loss_relative_std
         if method == "monte-carlo" and not (keys.relative_std or loss_std):
             return self.by_b10(), None
         # Every group of submodules gets the same draws, so that they differ by their temperatures alone.
-        seed = [study.seed, *b"lives", list(self._layout.parts).index(self.name)]
+        seed = [study.seed, *b"lives", study.parts.index(self.name)]
         draws = Draws.normal(seed, keys.draws, keys.relative_std, loss_std, len(model.sites()))
         if method == "thesis":
             lives = self._thesis_lives(draws)

@@ -59,7 +59,8 @@ class Lanes:
             with self._change:
                 self._change.notify_all()
 
-    def value(self, argument: Value | Future[Value]) -> Value:
+    def value(self, argument: Any) -> Any:
+        """Of a future, once it has one. Anything else is its own."""
         if not isinstance(argument, Future):
             return argument
         self._work(argument.done)

@@ -1,8 +1,7 @@
 """What a stage must offer to take part in the pass over the samples."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wearout.inputs.schema import Study
 from wearout.profiles.errors import StartOver
@@ -14,8 +13,7 @@ if TYPE_CHECKING:
     from wearout.store.parquet import Columns
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """What a stage is made from."""
 
     study: Study

@@ -1,8 +1,8 @@
 """SVG elements, and a frame with two axes."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from html import escape
+from typing import NamedTuple
 
 from markupsafe import Markup
 
@@ -15,8 +15,7 @@ HALF_PX, WIDE_PX = 460, 960
 Ticks = Sequence[tuple[float, str]]
 
 
-@dataclass(frozen=True)
-class Drawing:
+class Drawing(NamedTuple):
     """A chart as SVG, and its legend as (label, swatch) pairs."""
 
     svg: Markup
