@@ -96,7 +96,9 @@ class Bridge(Topology):
         return np.linspace(-1, 1, 361)
 
     def ratio(self, cosine: NDArray[np.floating], modulation: NDArray[np.floating]) -> NDArray[np.floating]:
-        return np.asarray(np.arcsin(cosine) * (2 / math.pi))
+        from wearout.physics.angles import arcsine
+
+        return np.asarray(arcsine(cosine) * (2 / math.pi))
 
     def point(self, ratio: Floats, modulation: float) -> tuple[ArrayLike, Floats]:
         return modulation, (1 - ratio) * np.pi / 2

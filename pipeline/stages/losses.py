@@ -9,14 +9,15 @@ follow from the table and the power stage faster than they could be read.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
-from wearout.converters.topology import Position
+from wearout.converters.topology import Position, Topology
 from wearout.errors import OverloadError
 from wearout.inputs.schema import Study
+from wearout.physics.losses.parts import PositionLosses
 from wearout.physics.losses.points import Points, of_drive, on_grid
 from wearout.physics.losses.series import Coefficients, LossSeries, LossTable
 from wearout.physics.operating_point import Floats
@@ -37,6 +38,7 @@ _TERMS = (
 )
 
 
+@cache
 def _quadrature(smooth: bool) -> tuple[Floats, Floats]:
     """Shares of a window from −1/2 to 1/2, and their weights.
 
@@ -49,22 +51,35 @@ def _quadrature(smooth: bool) -> tuple[Floats, Floats]:
     return np.sin(nodes * np.pi / 2) / 2, weights * np.cos(nodes * np.pi / 2) * np.pi / 4
 
 
+@lru_cache(64)
+def _moments(
+    topology: Topology,
+    position: Position,
+    losses: PositionLosses,
+    modulation: float,
+    span: tuple[float, float, int],
+) -> list[Floats]:
+    """Their means over a period, at the ratios of `span`. The variants of a study mostly share them."""
+    ratios, (shares, weights) = np.linspace(*span), _quadrature(topology.smooth)
+    modulations, angle_rad = topology.point(ratios[:, None], modulation)
+    theta = topology.in_window(position, ratios[:, None], angle_rad, shares)
+    wave = topology.wave(position, ratios[:, None], modulations, angle_rad, theta)
+    share = topology.window_rad(position, ratios) / (2 * np.pi)
+    return [each @ weights * share for each in losses.moments(wave)]
+
+
 def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
     """The chips' losses are linear in m and the capacitor's quadratic, so a few values of m give them all."""
-    topology, positions = study.topology, hardware.position_losses(study)
-    ratios, (shares, weights) = hardware.ratios(study), _quadrature(topology.smooth)
-
-    @cache
-    def moments(position: Position, modulation: float) -> list[Floats]:
-        ratio = ratios[:, None]
-        modulations, angle_rad = topology.point(ratio, modulation)
-        theta = topology.in_window(position, ratio, angle_rad, shares)
-        wave = topology.wave(position, ratio, modulations, angle_rad, theta)
-        share = topology.window_rad(position, ratios) / (2 * np.pi)
-        return [each @ weights * share for each in positions[position].moments(wave)]
+    topology, positions, ratios = study.topology, hardware.position_losses(study), hardware.ratios(study)
+    span = float(ratios[0]), float(ratios[-1]), ratios.size
 
     def means(modulation: float, voltage: float = 1.0) -> Floats:
-        return np.array([each.terms(moments(at, modulation), voltage) for at, each in positions.items()])
+        return np.array(
+            [
+                each.terms(_moments(topology, at, each, modulation, span), voltage)
+                for at, each in positions.items()
+            ]
+        )
 
     def capacitor_w(modulation: float) -> Floats:
         squares = zip(topology.capacitor_squares(ratios, modulation), hardware.esr_ohm(study), strict=True)

@@ -139,8 +139,9 @@ class Store:
             status = draft.stat()
             table = {"bytes": status.st_size, "modified_ns": status.st_mtime_ns, "checksum": checksum(draft)}
         # Through JSON and back, so that a fresh run sees just what a resumed one would.
-        manifest = json.loads(json.dumps(recipe.provenance() | {"table": table, "facts": facts}))
-        draft.with_name(_MANIFEST).write_bytes(sealed(manifest))
+        content = sealed(recipe.provenance() | {"table": table, "facts": facts})
+        manifest = json.loads(content)
+        draft.with_name(_MANIFEST).write_bytes(content)
         self._stages.mkdir(exist_ok=True)
         with self.folder.lock():
             if not place.exists():

@@ -84,7 +84,13 @@ def _damage_ratio(
     else:
         exponents, at_exponent = _nodes(np.append(tilt.factors, 1.0), tilt.nodes)
         log_swing = tilt.power * np.log(np.maximum(swing_k - model.elastic_k, 1e-12) / tilt.pivot_k)
-        grid = np.stack([(damage * np.exp((each - 1) * log_swing)).sum(axis=1) for each in exponents], axis=1)
+        grid = np.empty((_RISE_NODES, tilt.nodes))
+        tilted, step = (
+            damage * np.exp((exponents[0] - 1) * log_swing),
+            np.exp((exponents[1] - exponents[0]) * log_swing),
+        )
+        for node in range(tilt.nodes):
+            grid[:, node], tilted = tilted.sum(axis=1), tilted * step
         row, column = at_rise.astype(np.intp), at_exponent.astype(np.intp)
         rooted, up, across = grid ** (1 / root), at_rise - row, at_exponent - column
         left, right = (rooted[row, at] * (1 - up) + rooted[row + 1, at] * up for at in (column, column + 1))

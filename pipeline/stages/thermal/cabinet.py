@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wearout.errors import OverloadError
-from wearout.inputs.cabinet_files import read_matrix, read_rises
 from wearout.inputs.keys.parts import Cabinet
 from wearout.inputs.schema import Study
 from wearout.physics.thermal.cabinet import (
@@ -46,12 +45,16 @@ def few_groups(context: Context) -> Interpolation | None:
     study, cabinet = context.study, context.study.cabinet
     if not cabinet or cabinet.exact or cabinet.matrix_file or study.profile.runs_per_year:
         return None
+    from wearout.inputs.cabinet_files import read_rises
+
     rise_k = read_rises(cabinet, study.topology.arms * study.converter.submodules)
     rise_k = group_by_rise(rise_k, cabinet.groups).mean(rise_k)
     return Interpolation.over(rise_k) if context.samples > _LONG_SAMPLES else None
 
 
 def cabinet_air(study: Study, cabinet: Cabinet) -> tuple[Air, Grouping]:
+    from wearout.inputs.cabinet_files import read_matrix, read_rises
+
     network, inductor = hardware.network(study), hardware.inductor_losses(study)
     p_w, q_var = np.array([[study.power.rated_w], [study.power.reactive_var]], np.float32)
     rated = Losses(study).feed({"p_w": p_w, "q_var": q_var})

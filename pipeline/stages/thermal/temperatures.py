@@ -119,7 +119,9 @@ class ThermalStage(Streamed):
         self._overview.feed(
             self.series(chunk) | ({"air_c": around[0]} if self._around.encloses else {}), start
         )
-        self._max_c = np.maximum(self._max_c, np.transpose([each.max(axis=1) for each in temperature_c]))
+        self._max_c[0] = [self._overview.extremes(name)[1] for name in chunk]
+        others_c = np.transpose([each[1:].max(axis=1) for each in temperature_c])
+        self._max_c[1:] = np.maximum(self._max_c[1:], others_c)
         for name, values in zip(self._around_sums, around, strict=True):
             if values is not None:
                 # Whole numbers add up to the same sum however the series is cut.
