@@ -47,7 +47,8 @@ def for_device(
     model = model.for_chip("diode" if kind == "diode" else "igbt")
     if not isinstance(model, Formula):
         return model
-    model = copy.deepcopy(model)
+    model = copy.copy(model)
+    model.parameters = dict(model.parameters)
     if rated_voltage_v and "voltage_class_v" in model.parameters.keys() - model.given:
         model.take("voltage_class_v", rated_voltage_v)
     if isinstance(model, Semikron):

@@ -163,8 +163,8 @@ class LifetimeModel(ABC):
         return self.cycles_to_failure(swing_k, mean_c, heating_s)
 
     def _add_notes(self, assumptions: Sequence[str], caveats: Sequence[str]) -> None:
-        self._assumptions += assumptions
-        self._caveats += caveats
+        """Copies of the model keep theirs."""
+        self._assumptions, self._caveats = [*self._assumptions, *assumptions], [*self._caveats, *caveats]
 
     def _own_package(self) -> str:
         """The package that holds the model's code, where that is not this library."""

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import logging
 from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -178,10 +179,19 @@ class _Runner:
             if stage in self.stored and read.get(stage):
                 self._look_up(stage, to_read=True)
 
-    def stream(self, stages: Collection[str], progress: "Progress | None") -> None:
-        from wearout.stages.running.stream import Pass
+    def prepare(self) -> None:
+        """Checksums leave the interpreter free, so the kernels are loaded meanwhile."""
+        from wearout.stages.running.stream import load_kernels
 
+        with ThreadPoolExecutor(1) as pool:
+            stages, verified = list(self.todo), pool.submit(self.verify_inputs)
+            load_kernels(stages)
+            verified.result()
+
+    def stream(self, stages: Collection[str], progress: "Progress | None") -> None:
         if todo := {stage: recipe for stage, recipe in self.todo.items() if stage in stages}:
+            from wearout.stages.running.stream import Pass
+
             one_pass = Pass(
                 self.setup.study, self._source, self.stored, todo, self._store, self._shelf, self._start
             )
@@ -193,7 +203,8 @@ class _Runner:
         from wearout.stages.reliability import stage as reliability
         from wearout.store.parquet import write_table
 
-        self.verify_inputs()
+        if self.todo.keys() & RUN_STAGES:
+            self.prepare()
         study = self.setup.study
         if (
             "profile" in self.todo

@@ -44,6 +44,11 @@ _STREAMED = {
 }
 
 
+def load_kernels(stages: Iterable[str]) -> None:
+    for stage in _STREAMED.keys() & stages:
+        pkgutil.resolve_name(_STREAMED[stage].maker)
+
+
 def sources(todo: Collection[str], has_series: Collection[str], cabinet: bool) -> dict[str, bool]:
     """The stages that take part in a pass that computes `todo`, each with whether it is read from the store.
 
