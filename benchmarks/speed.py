@@ -191,8 +191,8 @@ def one_round(bench, month, year, csv, release):
     found["stored_mb"] = bench.stored_mb()
     bench.run("unchanged", "--profile", year, fresh=False)
     bench.run("model", *lesit, fresh=False)
-    bench.floor(summary)
     bench.run("heatsink", "--profile", year, "--set", "heatsink.scale=1.2", fresh=False)
+    bench.floor(summary)
     assert bench.run("csv", "--profile", csv)["converter"] == summary["converter"]
     bench.run("two-level", "--profile", year, *BRIDGE, case="wind-2mw")
     thermal = bench.run("wind")["stages"]["thermal"]["path"]
