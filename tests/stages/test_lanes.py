@@ -1,4 +1,5 @@
 import random
+import sys
 import threading
 import time
 
@@ -42,3 +43,33 @@ def test_the_earliest_error_is_raised_and_no_thread_is_left():
         with pytest.raises(ValueError, match="earlier"):
             lanes.end_chunk(ahead=0)
     assert threading.active_count() <= before
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_ctrl_c_in_any_call_ends_the_pass(monkeypatch):
+    """Python hears a signal where a function begins, so each of those is tried in turn."""
+    monkeypatch.setattr(module, "_CORES", 4)
+    interrupted = []
+
+    def stream(calls):
+        def strike(frame, event, _):
+            nonlocal calls
+            if (calls := calls - 1) == 0:
+                raise KeyboardInterrupt
+
+        try:
+            with Lanes() as lanes:
+                sys.settrace(strike)
+                for chunk in range(5):
+                    lanes.submit("b", abs, lanes.submit("a", lambda at: time.sleep(1e-4) or at, chunk))
+                    lanes.end_chunk(ahead=1)
+                sys.settrace(None)
+        except KeyboardInterrupt:
+            interrupted.append(True)
+
+    for calls in range(1, 61):
+        caller = threading.Thread(target=stream, args=[calls], daemon=True)
+        caller.start()
+        caller.join(20)
+        assert not caller.is_alive()
+    assert len(interrupted) == 60

@@ -4,20 +4,43 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
-from typing import Any, NamedTuple, Self, TypeVar
-
-Value = TypeVar("Value")
+from queue import SimpleQueue
+from typing import Any, Self
 
 _CORES = min(max(os.cpu_count() or 1, 2), 16)
 _CHUNKS_AHEAD = 3 if _CORES == 2 else 4
 
 
-class _Task(NamedTuple):
-    call: Callable[..., Any]
-    arguments: Sequence[Any]
-    after: list[Future[Any]]
-    future: Future[Any]
+class Task:
+    """A call that is to be made. As another's argument, it stands for its value."""
+
+    def __init__(self, call: Callable[..., Any], arguments: Sequence[Any], before: "Task | None") -> None:
+        self._call, self._arguments = call, arguments
+        self._after = [each for each in (*arguments, before) if isinstance(each, Task)]
+        self._value: Any = None
+        self._error: BaseException | None = None
+        self.done = False
+
+    @property
+    def ready(self) -> bool:
+        return all(each.done for each in self._after)
+
+    def run(self) -> None:
+        try:
+            self._value = self._call(
+                *(each.value() if isinstance(each, Task) else each for each in self._arguments)
+            )
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            self._error = error
+        # Otherwise a lane's latest task would keep all its chunks in memory.
+        self._arguments, self._after, self.done = (), [], True
+
+    def value(self) -> Any:
+        if self._error:
+            raise self._error
+        return self._value
 
 
 class Lanes:
@@ -26,72 +49,78 @@ class Lanes:
 
     There is one thread for each core, and each takes the oldest task that is ready. The caller's own is one
     of them, whenever it waits. More threads would only lose time in waking each other.
+
+    Ctrl-C may strike the caller anywhere. A plain lock and simple queues bear that, whereas a `Condition` or
+    a `Future` can be left locked.
     """
 
     def __init__(self) -> None:
-        self._latest: dict[str, Future[Any]] = {}
-        self._chunks: deque[list[Future[Any]]] = deque([[]])
-        self._waiting: list[_Task] = []
-        self._change, self._closed = threading.Condition(), False
+        self._latest: dict[str, Task] = {}
+        self._chunks: deque[list[Task]] = deque([[]])
+        self._waiting: list[Task] = []
+        self._lock, self._closed = threading.Lock(), False
+        self._bells: list[SimpleQueue[None]] = [SimpleQueue() for _ in range(_CORES)]
         self._threads = [
-            threading.Thread(target=self._work, args=[lambda: self._closed], name="wearout-lanes")
-            for _ in range(_CORES - 1)
+            threading.Thread(target=self._work, args=(bell, lambda: self._closed), daemon=True)
+            for bell in self._bells[1:]
         ]
 
-    def _next(self, finished: Callable[[], bool]) -> _Task | None:
-        with self._change:
-            while not finished():
-                for at, task in enumerate(self._waiting):
-                    if all(each.done() for each in task.after):
-                        return self._waiting.pop(at)
-                self._change.wait()
+    def _ring(self) -> None:
+        for bell in self._bells:
+            if bell.empty():
+                bell.put(None)
+
+    def _take(self) -> Task | None:
+        with self._lock:
+            for at, task in enumerate(self._waiting):
+                if task.ready:
+                    return self._waiting.pop(at)
         return None
 
-    def _work(self, finished: Callable[[], bool]) -> None:
-        while task := self._next(finished):
-            try:
-                values = [each.result() if isinstance(each, Future) else each for each in task.arguments]
-                task.future.set_result(task.call(*values))
-            except BaseException as error:
-                task.future.set_exception(error)
-                if isinstance(error, KeyboardInterrupt):
-                    raise
-            with self._change:
-                self._change.notify_all()
+    def _work(self, bell: SimpleQueue[None], finished: Callable[[], bool]) -> None:
+        while not finished():
+            if task := self._take():
+                task.run()
+                self._ring()
+            else:
+                bell.get()
 
     def value(self, argument: Any) -> Any:
-        """Of a future, once it has one. Anything else is its own."""
-        if not isinstance(argument, Future):
+        """Of a task, once it has one. Anything else is its own."""
+        if not isinstance(argument, Task):
             return argument
-        self._work(argument.done)
-        return argument.result()
+        self._work(self._bells[0], lambda: argument.done)
+        return argument.value()
 
-    def submit(self, lane: str, call: Callable[..., Value], *arguments: Any) -> Future[Value]:
-        """Calls it on the arguments, once those that are futures have their values."""
-        future: Future[Value] = Future()
-        after = [each for each in (*arguments, self._latest.get(lane)) if isinstance(each, Future)]
-        self._latest[lane] = future
-        self._chunks[-1].append(future)
-        with self._change:
-            self._waiting.append(_Task(call, arguments, after, future))
-            self._change.notify()
-        return future
+    def submit(self, lane: str, call: Callable[..., Any], *arguments: Any) -> Task:
+        task = self._latest[lane] = Task(call, arguments, self._latest.get(lane))
+        self._chunks[-1].append(task)
+        with self._lock:
+            self._waiting.append(task)
+        self._ring()
+        return task
 
     def end_chunk(self, ahead: int = _CHUNKS_AHEAD) -> None:
         """Waits for older chunks, and raises the earliest error among their tasks."""
         while len(self._chunks) > ahead:
-            for future in self._chunks.popleft():
-                self.value(future)
+            for task in self._chunks.popleft():
+                self.value(task)
         self._chunks.append([])
 
+    def _close(self) -> None:
+        self._closed = True
+        self._ring()
+
     def __enter__(self) -> Self:
-        for thread in self._threads:
-            thread.start()
+        try:
+            for thread in self._threads:
+                thread.start()
+        except BaseException:
+            self._close()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._change:
-            self._closed = True
-            self._change.notify_all()
+        self._close()
         for thread in self._threads:
             thread.join()

@@ -4,7 +4,6 @@ import contextlib
 import itertools
 import logging
 from collections.abc import Collection, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -181,12 +180,13 @@ class _Runner:
 
     def prepare(self) -> None:
         """Checksums leave the interpreter free, so the kernels are loaded meanwhile."""
+        from wearout.stages.running.lanes import Lanes
         from wearout.stages.running.stream import load_kernels
 
-        with ThreadPoolExecutor(1) as pool:
-            stages, verified = list(self.todo), pool.submit(self.verify_inputs)
+        with Lanes() as lanes:
+            stages, verified = list(self.todo), lanes.submit("verify", self.verify_inputs)
             load_kernels(stages)
-            verified.result()
+            lanes.value(verified)
 
     def stream(self, stages: Collection[str], progress: "Progress | None") -> None:
         if todo := {stage: recipe for stage, recipe in self.todo.items() if stage in stages}:

@@ -3,7 +3,6 @@
 import contextlib
 import pkgutil
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +13,7 @@ from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.series import CHUNK_SAMPLES, Chunk
 from wearout.stages import hardware
 from wearout.stages.profile import Shape, Source, moment
-from wearout.stages.running.lanes import Lanes
+from wearout.stages.running.lanes import Lanes, Task
 from wearout.stages.running.streamed import Context, Streamed
 from wearout.store.parquet import TableWriter, read_row_groups, write_table
 from wearout.store.stages import LONG_STAGES, Recipe, Store, Stored
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 Progress = Callable[[int, int], None]
 """Told the samples done and the samples expected."""
 
-_Flow = dict[str, "Chunk | Future[Any]"]
+_Flow = dict[str, Chunk | Task]
 """The same samples in each stage that has had them."""
 
 
@@ -221,7 +220,7 @@ class Pass:
             draft.unlink(missing_ok=True)
         with Lanes() as lanes:
             published = {stage: lanes.submit(stage, self._publish, stage) for stage in self._todo}
-            return {stage: lanes.value(future) for stage, future in published.items()}
+            return {stage: lanes.value(task) for stage, task in published.items()}
 
     def _publish(self, name: str) -> Stored:
         recipe, stage = self._todo[name], self._stages[name]
