@@ -21,9 +21,8 @@ def _arcsine(sines: SinglesIn, angle_rad: Singles) -> None:
         angle_rad[i] = np.copysign(np.pi / 2 - np.sqrt(1 - size) * factor, sines[i])
 
 
-def arcsine(sines: NDArray[np.floating]) -> NDArray[np.floating]:
-    if sines.dtype != np.float32:
-        return np.asarray(np.arcsin(sines))
+def arcsine(sines: NDArray[np.floating]) -> Singles:
+    """In single precision."""
     angle_rad = np.empty(sines.shape, np.float32)
     _arcsine(np.asarray(sines, np.float32).ravel(), angle_rad.ravel())
     return angle_rad

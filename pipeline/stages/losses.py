@@ -57,10 +57,10 @@ def _moments(
     position: Position,
     losses: PositionLosses,
     modulation: float,
-    span: tuple[float, float, int],
+    at_ratios: tuple[float, ...],
 ) -> list[Floats]:
-    """Their means over a period, at the ratios of `span`. The variants of a study mostly share them."""
-    ratios, (shares, weights) = np.linspace(*span), _quadrature(topology.smooth)
+    """Their means over a period. The variants of a study mostly share them."""
+    ratios, (shares, weights) = np.array(at_ratios), _quadrature(topology.smooth)
     modulations, angle_rad = topology.point(ratios[:, None], modulation)
     theta = topology.in_window(position, ratios[:, None], angle_rad, shares)
     wave = topology.wave(position, ratios[:, None], modulations, angle_rad, theta)
@@ -71,12 +71,12 @@ def _moments(
 def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
     """The chips' losses are linear in m and the capacitor's quadratic, so a few values of m give them all."""
     topology, positions, ratios = study.topology, hardware.position_losses(study), hardware.ratios(study)
-    span = float(ratios[0]), float(ratios[-1]), ratios.size
+    at_ratios = tuple(ratios.tolist())
 
     def means(modulation: float, voltage: float = 1.0) -> Floats:
         return np.array(
             [
-                each.terms(_moments(topology, at, each, modulation, span), voltage)
+                each.terms(_moments(topology, at, each, modulation, at_ratios), voltage)
                 for at, each in positions.items()
             ]
         )

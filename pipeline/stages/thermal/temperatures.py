@@ -44,7 +44,8 @@ class ThermalStage(Streamed):
         if study.profile.runs_per_year:
             self._model.state_k = np.zeros_like(self._model.tau_s)
         self._groups = len(self._model.sums)
-        self._max_c = np.full((self._groups, len(self._parts)), -np.inf)
+        self._others_max_c = np.full((self._groups - 1, len(self._parts)), -np.inf)
+        """The overview has the first group's."""
         self._around_sums = dict.fromkeys(("ambient_mean_c", "coolant_mean_c"), 0)
         self._overview = Overview()
         self._at = 0
@@ -119,9 +120,8 @@ class ThermalStage(Streamed):
         self._overview.feed(
             self.series(chunk) | ({"air_c": around[0]} if self._around.encloses else {}), start
         )
-        self._max_c[0] = [self._overview.extremes(name)[1] for name in chunk]
         others_c = np.transpose([each[1:].max(axis=1) for each in temperature_c])
-        self._max_c[1:] = np.maximum(self._max_c[1:], others_c)
+        self._others_max_c = np.maximum(self._others_max_c, others_c)
         for name, values in zip(self._around_sums, around, strict=True):
             if values is not None:
                 # Whole numbers add up to the same sum however the series is cut.
@@ -131,12 +131,13 @@ class ThermalStage(Streamed):
 
     def facts(self) -> dict[str, Any]:
         means = self._model.sums / self._overview.samples
+        max_c = [[self._overview.extremes(f"{part}_c")[1] for part in self._parts], *self._others_max_c]
         groups = [
             {
                 part: {
                     "loss_mean_w": float(means[group, 0, index]),
                     "temperature_mean_c": float(means[group, 1, index]),
-                    "temperature_max_c": float(self._max_c[group, index]),
+                    "temperature_max_c": float(max_c[group][index]),
                 }
                 for index, part in enumerate(self._parts)
             }
