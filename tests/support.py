@@ -112,6 +112,29 @@ def answer(summary):
     return {key: value for key, value in summary.items() if key not in ("stages", "report")}
 
 
+def figures(summary):
+    """Every number and name of a summary by its dotted path, without sentences and the paths of files."""
+
+    def leaves(value, path):
+        if isinstance(value, dict | list):
+            for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+                yield from leaves(item, (*path, str(key)))
+        else:
+            yield ".".join(path), value
+
+    left_out = ("stages", "report", "warnings", "notes", "assumptions", "answer")
+    return dict(leaves({key: value for key, value in summary.items() if key not in left_out}, ()))
+
+
+def moved(before, now, rel=1e-3):
+    """Those `figures` of `before` that `now` lacks or gives otherwise, each with both values."""
+
+    def same(old, new):
+        return new == (pytest.approx(old, rel=rel, abs=1e-12) if isinstance(old, float) else old)
+
+    return {key: (old, now.get(key)) for key, old in before.items() if not same(old, now.get(key, "missing"))}
+
+
 def losses_at(study, p_w, q_var):
     from wearout.stages.losses import Losses
 
