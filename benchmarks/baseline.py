@@ -16,12 +16,12 @@ import pandas as pd
 import rainflow
 from scipy.signal import lfilter
 
-from wearout.inputs.loading import load_study
-from wearout.physics.operating_point import operating_point
-from wearout.physics.parts import YEAR_S
-from wearout.physics.ripple.half_sine import half_sine_k_per_w
-from wearout.stages import hardware
-from wearout.stages.losses import coefficients
+from wearout.constants import YEAR_S
+from wearout.converters.operating_point import operating_point
+from wearout.cycles.ripple.half_sine import half_sine_k_per_w
+from wearout.losses.stage import coefficients
+from wearout.parts import hardware
+from wearout.study.loading import load_study
 
 CHIPS = ("S1", "D1", "S2", "D2")
 FEEDBACK_ROUNDS = 3

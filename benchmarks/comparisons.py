@@ -14,14 +14,14 @@ from pathlib import Path
 
 from manual import DOCS, markdown, replace_block
 
-from wearout.inputs.loading import load_study
-from wearout.inputs.study_file import DEFAULT_CASE
+from wearout.analyses.compare_models import compare_models as models_compared
+from wearout.analyses.compare_profiles import compare_profiles as profiles_compared
+from wearout.analyses.comparison import Comparison, Runner
 from wearout.reports import compare_common, compare_models, compare_profiles
 from wearout.reports.page import Figure, Page, Section
 from wearout.store.folder import Folder
-from wearout.studies.compare_models import compare_models as models_compared
-from wearout.studies.compare_profiles import compare_profiles as profiles_compared
-from wearout.studies.comparison import Comparison, Runner
+from wearout.study.loading import load_study
+from wearout.study.study_file import DEFAULT_CASE
 
 _COLUMNS = (0, 2, 4, 5)  # of the overview: the name, the ratio and the two lives
 _FIGURES_ONLY = "<style>header, h2, footer, figcaption { display: none } body { padding: 0 20px }</style>"

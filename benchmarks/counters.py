@@ -8,7 +8,7 @@ import rainflow
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 import wearout
-from wearout.physics.cycles.rainflow import Rainflow
+from wearout.cycles.rainflow import Rainflow
 
 SLOW_PEERS_SAMPLES = 500_000
 """The pure-Python counters get only this many, which gives the same rate in less time."""

@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import ripple_runs as runs
 from time_domain import CHIPS, power_at
 
-from wearout.inputs.loading import load_study
+from wearout.study.loading import load_study
 
 POINTS = [(0.6, 0), (0.8, 0), *((1.0, angle) for angle in (0, 45, 90, 135, 180, -135, -90, -45))]
 """m, and φ_c in degrees."""

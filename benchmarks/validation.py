@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from manual import markdown, replace_block
 
-from wearout.studies.validation.rows import ASSUMED, DIFFERS, REPRODUCED, Row
-from wearout.studies.validation.table import validate
+from wearout.analyses.validation.rows import ASSUMED, DIFFERS, REPRODUCED, Row
+from wearout.analyses.validation.table import validate
 
 VERDICTS = (REPRODUCED, DIFFERS, ASSUMED)
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from wearout.api.systems import redundancy, topologies
     from wearout.api.validating import validate
     from wearout.errors import InputError, StudyWarning
-    from wearout.physics.reliability.weibull import Weibull, fit_weibull
+    from wearout.reliability.weibull import Weibull, fit_weibull
 
 __version__ = VERSION
 # `open` is left out, so that `from wearout import *` does not hide Python's own.
@@ -58,14 +58,14 @@ _MODULES = {
     "InputError": "errors",
     "Result": "api.result",
     "StudyWarning": "errors",
-    "Weibull": "physics.reliability.weibull",
+    "Weibull": "reliability.weibull",
     "compare_models": "api.comparing",
     "compare_profiles": "api.comparing",
     "count_cycles": "api.cycles",
     "damage": "api.cycles",
     "device": "api.fitting",
     "fit": "api.fitting",
-    "fit_weibull": "physics.reliability.weibull",
+    "fit_weibull": "reliability.weibull",
     "open": "api.opening",
     "read_profile": "api.reading",
     "redundancy": "api.systems",

@@ -9,7 +9,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 @pytest.fixture
 def own_arm_only(monkeypatch):
     """Spares a test of something else the runs of other arms that a short profile's report makes."""
-    monkeypatch.setattr("wearout.studies.other_arms.MOST_SAMPLES", 0)
+    monkeypatch.setattr("wearout.analyses.other_arms.MOST_SAMPLES", 0)
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def blank_report(monkeypatch, own_arm_only):
     """For tests of the stages, in which wording and drawing the report would take half of the time."""
     from wearout.reports.page import Page
 
-    monkeypatch.setattr("wearout.studies.answer.Answer.sentences", [])
+    monkeypatch.setattr("wearout.analyses.answer.Answer.sentences", [])
     monkeypatch.setattr("wearout.reports.run.report.page", lambda _: Page("", "", []))
 
 

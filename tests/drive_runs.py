@@ -112,7 +112,7 @@ def run(values, frame, out, **settings):
 @contextlib.contextmanager
 def as_in_a_long_profile():
     """With no cells to spare, so that the shortcut is taken wherever it is allowed."""
-    with mock.patch("wearout.physics.ripple.junction.SPARE_CELLS", 0):
+    with mock.patch("wearout.cycles.ripple.junction.SPARE_CELLS", 0):
         yield
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import time_domain
 
 import wearout
-from wearout.inputs.loading import load_study
+from wearout.study.loading import load_study
 
 AMBIENT_C = 30.0
 METHODS = ("exact", "pulses", "fixed-half-sine", "fixed-square", "instantaneous")

@@ -36,7 +36,7 @@ LOADED = [
         "wearout.reports.run.report",
         "wearout.profiles.reading",
     ),
-    *("wearout.stages.thermal.temperatures", "wearout.stages.cycles.counting"),
+    *("wearout.thermal.stage", "wearout.cycles.stage"),
 ]
 
 
@@ -136,7 +136,7 @@ def moved(before, now, rel=1e-3):
 
 
 def losses_at(study, p_w, q_var):
-    from wearout.stages.losses import Losses
+    from wearout.losses.stage import Losses
 
     return Losses(study).feed({"p_w": np.float32(np.ravel(p_w)), "q_var": np.float32(np.ravel(q_var))})
 

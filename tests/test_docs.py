@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 import reference
 from support import blocks
 from wearout.cli.app import app
-from wearout.inputs.schema import Study
-from wearout.inputs.validation import Table, all_keys
+from wearout.study.schema import Study
+from wearout.study.validation import Table, all_keys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -9,9 +9,9 @@ import pytest
 
 import wearout
 from support import computed
-from wearout.inputs.merging import flattened
-from wearout.stages.profile import Source
+from wearout.operation.profile import Source
 from wearout.store.stages import STAGES
+from wearout.study.merging import flattened
 
 FIXTURE = Path(__file__).parent / "format-1"
 STORED = dict(flattened(json.loads((FIXTURE / "results.json").read_text(encoding="utf-8"))))

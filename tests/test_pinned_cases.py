@@ -12,7 +12,7 @@ import pytest
 
 import wearout
 from support import figures, moved
-from wearout.inputs.study_file import case_names
+from wearout.study.study_file import case_names
 
 PINS = Path(__file__).parent / "cases.json"
 

@@ -16,9 +16,9 @@ from typer.testing import CliRunner
 import wearout
 from support import blocks
 from wearout.cli.app import app
-from wearout.inputs.schema import Study
-from wearout.inputs.study_file import case_names
-from wearout.inputs.validation import all_keys
+from wearout.study.schema import Study
+from wearout.study.study_file import case_names
+from wearout.study.validation import all_keys
 
 HERE = Path(__file__).parent
 WIND = "prototype-15kva --set profile.made_up_days=0.1 --out {out}"

@@ -30,7 +30,7 @@ def test_a_run_opens_with_its_figures_series_and_every_plot(folder, name, missio
         assert list(result.series(stage, mission).sizes.values()) == [120 if mission else 240]
     assert len(result.plots) > 5
     for plot in result.plots:
-        assert result.plot(plot).axes
+        assert result.plot(plot, mission=mission).axes
 
 
 def test_a_sweep_opens(folder):

@@ -18,11 +18,11 @@ from pydantic.fields import FieldInfo
 
 import wearout
 from wearout.converters import SUBMODULES, TOPOLOGIES
-from wearout.inputs.keys.converter import Converter
-from wearout.inputs.keys.duty import Profile
-from wearout.inputs.schema import Study
-from wearout.inputs.validation import tables_in
 from wearout.profiles.carried import CARRIED
+from wearout.study.keys.converter import Converter
+from wearout.study.keys.duty import Profile
+from wearout.study.schema import Study
+from wearout.study.validation import tables_in
 
 DOCS = Path(__file__).parent.parent / "docs"
 MARK = "<!-- tools/reference.py writes the rest from the code's docstrings. -->\n"

@@ -4,19 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from wearout.analyses import compare_models as models_study
+from wearout.analyses import compare_profiles as profiles_study
+from wearout.analyses.comparison import Comparison, Runner
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, record_file
 from wearout.errors import warn_caller
-from wearout.inputs.loading import Setup, StudySource, load_study
 from wearout.reports import compare_common
 from wearout.reports import compare_models as models_report
 from wearout.reports import compare_profiles as profiles_report
 from wearout.reports.keeping import Brief
 from wearout.reports.page import Page
 from wearout.store.folder import output_folder
-from wearout.studies import compare_models as models_study
-from wearout.studies import compare_profiles as profiles_study
-from wearout.studies.comparison import Comparison, Runner
+from wearout.study.loading import Setup, StudySource, load_study
 
 
 def _carry_out(

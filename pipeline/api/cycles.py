@@ -24,7 +24,7 @@ def count_cycles(series: ArrayLike, step_s: float = 1.0) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    from wearout.physics.cycles.listing import list_cycles
+    from wearout.cycles.listing import list_cycles
 
     try:
         values = np.asarray(series if hasattr(series, "__len__") else list(series), dtype=np.float64)  # type: ignore[arg-type]
@@ -75,7 +75,7 @@ def damage(
     there are several, and `step_s` gives the step where there is no time. `settings` are dotted `lifetime`
     and `profile` keys, and `model` is as for `run`.
     """
-    from wearout.studies.series_damage import series_damage
+    from wearout.analyses.series_damage import series_damage
 
     source = Path(series).expanduser() if isinstance(series, str | os.PathLike) else _as_table(series)
     settings = {**(settings or {}), **({} if step_s is None else {"profile.step_s": step_s})}

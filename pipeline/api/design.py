@@ -7,17 +7,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wearout.analyses import sensitivity as sensitivities
+from wearout.analyses import sizing
+from wearout.analyses.sweep import Grid, Sweep, load_grid, run_grid
+from wearout.analyses.sweep_results import dataset
+from wearout.analyses.sweep_tree import Progress
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, listed, record_file
 from wearout.errors import InputError, warn_caller
-from wearout.inputs.loading import StudySource, load_study
 from wearout.reports.keeping import Brief
 from wearout.store.folder import output_folder
-from wearout.studies import sensitivity as sensitivities
-from wearout.studies import sizing
-from wearout.studies.sweep import Grid, Sweep, load_grid, run_grid
-from wearout.studies.sweep_results import dataset
-from wearout.studies.sweep_tree import Progress
+from wearout.study.loading import StudySource, load_study
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.api.shown import Findings, listed
 from wearout.errors import InputError, did_you_mean, warn_caller
-from wearout.inputs.merging import flattened
+from wearout.study.merging import flattened
 
 if TYPE_CHECKING:
-    from wearout.inputs.cycling_tables import CyclingFile
     from wearout.lifetime_models import Fit
+    from wearout.study.cycling_tables import CyclingFile
 
 _ENOUGH_FOR_SHAPE = 15  # degrees of freedom
 _FIT_FIELDS = ("name", "current_a", "conduction_error", "switching_error", "variables", "notes", "warnings")
@@ -95,9 +95,9 @@ def fit(
     `site` chooses one failure site, and `settings` are dotted `lifetime` keys that are held. The answer's
     `lifetime` is the best fit as a study's table: `run(study, settings={"lifetime": found["lifetime"]})`.
     """
-    from wearout.inputs.cycling_tables import read_cycling_file
     from wearout.lifetime_models import ModelError
     from wearout.lifetime_models.fitting import TABLE_4_2, best_fit, fit_each
+    from wearout.study.cycling_tables import read_cycling_file
 
     keys = _settings(settings or {})
     file, models = Path(file).expanduser(), [models] if isinstance(models, str) else models
@@ -140,7 +140,7 @@ def device(
     The fit reaches up to `current_a`, by default the nominal current, and is made at `voltage_v`, by default
     the file's highest. `variables` set those of the file, such as a gate resistance.
     """
-    from wearout.inputs.devices.tables import device_tables
+    from wearout.study.devices.tables import device_tables
 
     for option, value in (("--current-a", current_a), ("--voltage-v", voltage_v)):
         if value is not None and not 0 < value < math.inf:

@@ -10,15 +10,15 @@ import numpy as np
 
 from wearout.api.progress import progress_bar
 from wearout.errors import InputError, warn_caller
-from wearout.inputs.keys.duty import Profile
-from wearout.inputs.merging import flattened
-from wearout.inputs.validation import validated
 from wearout.profiles.carried import BY_COLUMN, IRRADIANCES
 from wearout.profiles.errors import StartOver
 from wearout.profiles.files import expand
 from wearout.profiles.reading import open_profile, open_weather
 from wearout.profiles.recorded import RecordedProfile
 from wearout.results.clock import Clock
+from wearout.study.keys.duty import Profile
+from wearout.study.merging import flattened
+from wearout.study.validation import validated
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wearout.api.shown import drawn, footer, no_such_plot
+from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.keeping import Brief
 from wearout.reports.run import plots
 from wearout.results import samples
 from wearout.results.clock import Clock, Moment
-from wearout.stages.running.runner import Run
 from wearout.store.stages import DamagedStage, Store
 
 if TYPE_CHECKING:

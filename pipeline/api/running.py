@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from wearout.analyses.answer import Answer
+from wearout.analyses.other_arms import with_other_spares
 from wearout.api.progress import progress_bar
 from wearout.api.result import Result
 from wearout.api.shown import Findings, Out, listed, record_file
+from wearout.engine import runner
 from wearout.errors import warn_caller
-from wearout.inputs.loading import StudySource, load_study
 from wearout.reports.keeping import Brief
 from wearout.reports.run import plots, report
 from wearout.reports.run.answer import parts_table, without_report
 from wearout.results.reopening import record
 from wearout.results.summary import summarize
-from wearout.stages.running import runner
 from wearout.store.folder import output_folder
-from wearout.studies.answer import Answer
-from wearout.studies.other_arms import with_other_spares
+from wearout.study.loading import StudySource, load_study
 from wearout.text import json_text
 
 

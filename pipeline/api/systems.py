@@ -8,7 +8,7 @@ from wearout.api.shown import Findings, Out, listed
 from wearout.errors import InputError, warn_caller
 
 if TYPE_CHECKING:
-    from wearout.inputs.loading import StudySource
+    from wearout.study.loading import StudySource
 
 
 def redundancy(
@@ -38,16 +38,16 @@ def redundancy(
     `"passive"` (a spare fails at `standby_ratio` of the rate). `correlation` is Kendall's tau between active
     submodules. The other arguments are as for `run`.
     """
-    from wearout.studies.redundancy import Question, at_constant_rate, from_run
+    from wearout.analyses.redundancy import Question, at_constant_rate, from_run
 
     question = Question(
         *(required, fit, years, spares, target, maintenance),
         *(scheme, standby_ratio, voltage_exponent, correlation),
     )
     if study is not None:
-        from wearout.inputs.loading import load_study
-        from wearout.stages.running.runner import run_stages
+        from wearout.engine.runner import run_stages
         from wearout.store.folder import output_folder
+        from wearout.study.loading import load_study
 
         setup = load_study(study, settings, profile=profile, model=model)
         with progress_bar() as progress:
@@ -67,7 +67,7 @@ def topologies(
     """Two-level, NPC, MMC and cascaded NPC converters at constant failure rates, as `wearout topologies`
     compares them. `dc_kv` is from pole to pole, `device_kv` is the IGBT's rating, and the rates are one
     part's failures per year. To compare topologies by their wear-out, `sweep` over `converter.topology`."""
-    from wearout.studies.topologies import compare_topologies
+    from wearout.analyses.topologies import compare_topologies
 
     compared = compare_topologies(dc_kv, device_kv, device_rate, capacitor_rate)
     return listed(

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from wearout.analyses.validation import table
+from wearout.analyses.validation.rows import FAILED
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, listed
-from wearout.studies.validation import table
-from wearout.studies.validation.rows import FAILED
 
 
 def validate(full: bool = False) -> Findings:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from wearout.errors import InputError
-from wearout.inputs.study_file import DEFAULT_CASE, case_names, case_path
+from wearout.study.study_file import DEFAULT_CASE, case_names, case_path
 
 
 def init(

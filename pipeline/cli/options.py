@@ -29,6 +29,6 @@ FromOption = Annotated[
 
 def parsed(settings: list[str] | None) -> dict[str, Any]:
     """The values of `--set`, as the library takes them."""
-    from wearout.inputs.overrides import parse_settings
+    from wearout.study.overrides import parse_settings
 
     return parse_settings(settings)

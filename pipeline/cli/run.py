@@ -107,7 +107,7 @@ def demo(
     as_json: JsonOption = False,
 ) -> None:
     """Run a built-in case on its made-up profile, which for most is a year at 1 s."""
-    from wearout.inputs.study_file import DEFAULT_CASE
+    from wearout.study.study_file import DEFAULT_CASE
 
     run(case or DEFAULT_CASE, out=out, settings=settings, as_json=as_json)
 

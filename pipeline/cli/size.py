@@ -27,9 +27,9 @@ def size(
     as_json: JsonOption = False,
 ) -> None:
     """Find the value of a key that just meets a life or a temperature."""
-    from wearout.inputs.loading import load_study
+    from wearout.analyses import sizing
     from wearout.store.folder import output_folder
-    from wearout.studies import sizing
+    from wearout.study.loading import load_study
 
     if len(vary) > 1 or len(target) > 1:
         raise InputError(

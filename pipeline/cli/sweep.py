@@ -37,12 +37,12 @@ def sweep(
 
     A stage that points share is computed once, and a sweep that was interrupted resumes.
     """
+    from wearout.analyses.sweep import load_grid
+    from wearout.analyses.sweep_grid import parse_axes
     from wearout.api.design import sweep_grid
-    from wearout.inputs.overrides import parse_settings
     from wearout.reports.sweep import first, points_table
     from wearout.reports.sweep_topologies import verdict
-    from wearout.studies.sweep import load_grid
-    from wearout.studies.sweep_grid import parse_axes
+    from wearout.study.overrides import parse_settings
 
     grid = load_grid(study, parse_axes(vary or ()), profile, parse_settings(settings))
     with progress_bar("points") as progress:

@@ -20,7 +20,7 @@ def validate(
     as_json: JsonOption = False,
 ) -> None:
     """Recompute the published figures. Exits with 1 if one that should reproduce does not."""
-    from wearout.studies.validation.rows import HEADINGS, Row
+    from wearout.analyses.validation.rows import HEADINGS, Row
 
     found = wearout.validate(full)
     if as_json:

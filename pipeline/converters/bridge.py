@@ -10,8 +10,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wearout.arrays import Floats
+from wearout.converters.operating_point import Grid
 from wearout.converters.topology import Topology
-from wearout.physics.operating_point import Floats, Grid
 
 
 def above(u: Floats) -> Floats:
@@ -98,7 +99,7 @@ class Bridge(Topology):
     def ratio(self, cosine: NDArray[np.floating], modulation: NDArray[np.floating]) -> NDArray[np.floating]:
         if cosine.dtype != np.float32:  # A few points, for which a rerun need load no kernel.
             return np.asarray(np.arcsin(cosine) * (2 / math.pi))
-        from wearout.physics.angles import arcsine
+        from wearout.kernels.angles import arcsine
 
         return np.asarray(arcsine(cosine) * (2 / math.pi))
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wearout.arrays import Floats
+from wearout.converters.operating_point import Grid
 from wearout.converters.topology import Position, Topology
-from wearout.physics.operating_point import Floats, Grid
 
 _THIRD_HARMONIC_LIMIT = 2 / math.sqrt(3)
 

@@ -12,8 +12,9 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wearout.physics.losses.parts import Wave
-from wearout.physics.operating_point import Floats, Grid
+from wearout.arrays import Floats
+from wearout.converters.chip_losses import Wave
+from wearout.converters.operating_point import Grid
 
 OfLeg = Callable[[Floats], NDArray[Any]]
 """A function of the leg's reference u, which runs from −1 at the lower rail to 1 at the upper."""

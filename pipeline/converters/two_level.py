@@ -5,9 +5,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from wearout.arrays import Floats
 from wearout.converters.bridge import Bridge
 from wearout.converters.topology import Position
-from wearout.physics.operating_point import Floats
 
 
 def _on(u: Floats) -> Floats:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from wearout.physics.operating_point import Floats
+from wearout.analyses.comparison import Comparison
+from wearout.arrays import Floats
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Bullets, Figure, Highlight, Page, Section
 from wearout.reports.run.inputs import profile_name
 from wearout.reports.tables import Column, Table
-from wearout.studies.comparison import Comparison
 from wearout.text import duration, exponential, json_text, life, percent, rough, span
 
 _PART_COLUMNS = (

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-from wearout.physics.parts import CAPACITOR
+from wearout.analyses.comparison import Comparison
+from wearout.constants import CAPACITOR
+from wearout.parts.hardware import chip_model
 from wearout.reports import compare_common as common
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
@@ -10,8 +12,6 @@ from wearout.reports.charts.drawing import colour
 from wearout.reports.charts.lines import Line, Mark, Shade, xy_chart
 from wearout.reports.page import Figure, Page, Section
 from wearout.reports.tables import Column, Table
-from wearout.stages.hardware import chip_model
-from wearout.studies.comparison import Comparison
 from wearout.text import duration, exponential, percent
 
 

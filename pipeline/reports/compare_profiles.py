@@ -1,13 +1,13 @@
 """The report of `wearout compare profiles`."""
 
+from wearout.analyses.compare_profiles import CLOSE
+from wearout.analyses.comparison import Comparison
 from wearout.reports import compare_common as common
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.lines import Line, xy_chart
 from wearout.reports.page import Block, Figure, Page, Section
 from wearout.reports.tables import Column, Table
-from wearout.studies.compare_profiles import CLOSE
-from wearout.studies.comparison import Comparison
 
 
 def ratio_bars(comparison: Comparison) -> Figure:

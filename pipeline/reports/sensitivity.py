@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wearout.physics.parts import CAPACITOR
+from wearout.analyses.sensitivity import SIDES, changes, effect
+from wearout.analyses.sweep_results import LIVES
+from wearout.constants import CAPACITOR
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import tornado
 from wearout.reports.page import Block, Bullets, Figure, Highlight, Page, Section
 from wearout.reports.tables import Column, Table
-from wearout.studies.sensitivity import SIDES, changes, effect
-from wearout.studies.sweep_results import LIVES
 from wearout.text import json_text, life, signed
 
 REPORT = "sensitivity.html"

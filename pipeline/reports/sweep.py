@@ -7,14 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wearout.physics.parts import CAPACITOR
-from wearout.reports import sweep_topologies
-from wearout.reports.page import Block, Bullets, Highlight, Page, Section
-from wearout.reports.sweep_charts import against
-from wearout.reports.tables import Column, Table
-from wearout.studies.sweep import Sweep, where
-from wearout.studies.sweep_grid import label
-from wearout.studies.sweep_results import (
+from wearout.analyses.sweep import Sweep, where
+from wearout.analyses.sweep_grid import label
+from wearout.analyses.sweep_results import (
     OF_A_DUTY,
     PART_QUANTITIES,
     TEXTS,
@@ -23,6 +18,11 @@ from wearout.studies.sweep_results import (
     parts,
     quantities,
 )
+from wearout.constants import CAPACITOR
+from wearout.reports import sweep_topologies
+from wearout.reports.page import Block, Bullets, Highlight, Page, Section
+from wearout.reports.sweep_charts import against
+from wearout.reports.tables import Column, Table
 from wearout.text import fixed, json_text, life, number
 
 REPORT = "sweep.html"

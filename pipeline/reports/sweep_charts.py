@@ -6,14 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from wearout.analyses.sweep import Sweep, where
+from wearout.analyses.sweep_grid import is_number, label
+from wearout.analyses.sweep_results import LIVES, OF_A_DUTY, column, quantities
 from wearout.reports.charts.axes import Axis, Floats
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.drawing import Chart, colour
 from wearout.reports.charts.lines import Band, Line, Mark, xy_chart
 from wearout.reports.page import Figure
-from wearout.studies.sweep import Sweep, where
-from wearout.studies.sweep_grid import is_number, label
-from wearout.studies.sweep_results import LIVES, OF_A_DUTY, column, quantities
 
 _MOST_SERIES = 8
 _MOST_BARS = 48

@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from typing import Any
 
+from wearout.analyses.sweep import Sweep, where
+from wearout.analyses.sweep_grid import label
+from wearout.analyses.sweep_parts import TOPOLOGY_KEY
+from wearout.analyses.sweep_results import QUANTITIES, column
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.studies.sweep import Sweep, where
-from wearout.studies.sweep_grid import label
-from wearout.studies.sweep_parts import TOPOLOGY_KEY
-from wearout.studies.sweep_results import QUANTITIES, column
 from wearout.text import capped_life, fixed, life, number
 
 _MOST_POINTS, _MOST_SETS = 24, 3

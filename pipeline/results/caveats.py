@@ -8,15 +8,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from wearout.physics.parts import CAPACITOR
-from wearout.stages.cycles.ripple import ripple_assumptions, ripple_warnings
-from wearout.stages.duties import duty_of
-from wearout.stages.duties.duty import Duty
-from wearout.stages.hardware import chip_model
-from wearout.stages.layout import Layout
-from wearout.stages.power import peak
-from wearout.stages.profile import COARSE_S, Shape
-from wearout.stages.running.runner import Run
+from wearout.constants import CAPACITOR
+from wearout.cycles.ripple.choice import ripple_assumptions, ripple_warnings
+from wearout.engine.runner import Run
+from wearout.operation.duties import duty_of
+from wearout.operation.duties.duty import Duty
+from wearout.operation.power import peak
+from wearout.operation.profile import COARSE_S, Shape
+from wearout.parts.hardware import chip_model
+from wearout.parts.layout import Layout
 from wearout.text import capped_life, percent
 
 ELECTROLYTIC_YEARS = 15

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wearout.arrays import Floats
 from wearout.errors import InputError
-from wearout.physics.operating_point import Floats
 from wearout.text import duration
 
 Moment = float | str | datetime.date | np.datetime64 | None

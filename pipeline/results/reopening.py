@@ -8,16 +8,16 @@ from typing import Any
 from pydantic import ValidationError
 
 from wearout import lifetime_models
+from wearout.engine.missions import joined
+from wearout.engine.runner import Run
 from wearout.errors import InputError
-from wearout.inputs.loading import Setup, load_study
-from wearout.inputs.merging import flattened, nested
-from wearout.inputs.schema import Study
-from wearout.inputs.study_file import DEFAULT_CASE
-from wearout.inputs.validation import all_keys, validated
-from wearout.stages.missions import joined
-from wearout.stages.running.runner import Run
 from wearout.store.folder import Folder, read_sealed
 from wearout.store.stages import STAGES, Recipe, Stored
+from wearout.study.loading import Setup, load_study
+from wearout.study.merging import flattened, nested
+from wearout.study.schema import Study
+from wearout.study.study_file import DEFAULT_CASE
+from wearout.study.validation import all_keys, validated
 
 _KEY = r"[0-9a-f]{20}"
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wearout.arrays import Floats
+from wearout.constants import CAPACITOR
+from wearout.engine.runner import Run
 from wearout.errors import InputError
-from wearout.physics.operating_point import Floats
-from wearout.physics.parts import CAPACITOR
 from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.series import Chunk
-from wearout.stages.running.runner import Run
 from wearout.store.parquet import read_rows
 from wearout.store.stages import LONG_STAGES
 
@@ -39,9 +39,9 @@ def path_of(run: Run, stage: str) -> Path:
 
 
 def _losses(run: Run, span: range) -> Iterator[Chunk]:
-    from wearout.stages.duties import duty_of
-    from wearout.stages.losses import Losses
-    from wearout.stages.profile import Shape
+    from wearout.losses.stage import Losses
+    from wearout.operation.duties import duty_of
+    from wearout.operation.profile import Shape
 
     study = run.setup.study
     losses = Losses(study, duty_of(study, Shape(**run.facts("profile")["shape"])).voltage_varies)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wearout.physics.parts import YEAR_H
-from wearout.stages.missions import duration_s, profiles_per_year, running_share
-from wearout.stages.running.runner import Run
+from wearout.constants import YEAR_H
+from wearout.engine.missions import duration_s, profiles_per_year, running_share
+from wearout.engine.runner import Run
 
 
 def _mission(run: Run) -> dict[str, Any]:

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from wearout.physics.parts import CAPACITOR, YEAR_H
-from wearout.physics.reliability.arm import Mode, Stress, Submodule
-from wearout.physics.reliability.lives import lives
-from wearout.physics.reliability.weibull import Weibull
+from wearout.constants import CAPACITOR, YEAR_H
+from wearout.engine.missions import duration_s, running_share
+from wearout.engine.runner import Run
+from wearout.parts import hardware
+from wearout.parts.layout import Layout
+from wearout.reliability.arm import Mode, Stress, Submodule
+from wearout.reliability.lives import lives
+from wearout.reliability.part_lives import stored_weibulls, weibull_facts
+from wearout.reliability.stage import arm_of_each_submodule, cosmic_fit
+from wearout.reliability.weibull import Weibull
 from wearout.results.caveats import assumptions, duty, reading_notes, warnings
 from wearout.results.service import service
-from wearout.stages import hardware
-from wearout.stages.layout import Layout
-from wearout.stages.missions import duration_s, running_share
-from wearout.stages.reliability.parts import stored_weibulls, weibull_facts
-from wearout.stages.reliability.stage import arm_of_each_submodule, cosmic_fit
-from wearout.stages.running.runner import Run
 from wearout.store.folder import FORMAT
 
 

@@ -7,10 +7,10 @@ import tomllib
 import pytest
 
 from support import GOLDEN, cli, cli_json, refusal
-from wearout.inputs.keys.parts import Device
-from wearout.inputs.loading import load_study
-from wearout.stages.running.runner import run_stages
+from wearout.engine.runner import run_stages
 from wearout.store.folder import Folder
+from wearout.study.keys.parts import Device
+from wearout.study.loading import load_study
 
 
 @pytest.fixture
@@ -95,5 +95,5 @@ def test_a_bad_option_is_named(file, option):
 
 
 def test_fitting_imports_nothing_slow():
-    code = "import sys, wearout.inputs.devices.tables; print({'scipy', 'pandas', 'numba'} & set(sys.modules))"
+    code = "import sys, wearout.study.devices.tables; print({'scipy', 'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

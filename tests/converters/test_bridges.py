@@ -12,7 +12,7 @@ import pytest
 import wearout
 from support import GOLDEN
 from wearout.converters import TOPOLOGIES
-from wearout.inputs.loading import load_study
+from wearout.study.loading import load_study
 
 DROPS = {"S": (0.8, 0.010), "D": (0.9, 0.008)}
 J_PER_A = {"S": 18e-5, "D": 5e-5}
@@ -201,4 +201,4 @@ def test_only_the_topologies_and_the_validation_know_a_chips_name():
         for path in (root / folder).rglob("*")
         if path.suffix in (".py", ".html", ".css") and named.search(path.read_text("utf-8"))
     }
-    assert knowing == {"pipeline/converters", "pipeline/studies/validation"}
+    assert knowing == {"pipeline/converters", "pipeline/analyses/validation"}

@@ -8,7 +8,7 @@ from browser import read_page
 
 import wearout
 from support import GOLDEN, invoke
-from wearout.inputs.loading import load_study
+from wearout.study.loading import load_study
 
 BRIDGES = ["two-level", "npc", "t-type"]
 OF_AN_MMC = re.compile(r"\b(arms?|submodules?|spares?|MMCs?)\b", re.IGNORECASE)

@@ -13,7 +13,7 @@ from matplotlib.dates import num2date
 import wearout
 from support import GOLDEN, SHORT, answer, cli, invoke, refusal
 from wearout.api import progress
-from wearout.stages.running import stream
+from wearout.engine import stream
 from wearout.store import parquet
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
@@ -212,5 +212,5 @@ def test_a_rerun_loads_nothing_that_is_slow_to_import(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     done = cli("run", SHORT, "--out", tmp_path, "--set", "lifetime.model=lesit", fresh=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "wearout.studies.stretch" in loaded
+    assert "wearout.analyses.stretch" in loaded
     assert not loaded & {"matplotlib", "numba", "pandas"}

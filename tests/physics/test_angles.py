@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from wearout.physics.angles import arcsine
+from wearout.kernels.angles import arcsine
 
 
 def test_the_arc_sine_is_right_to_the_last_digits_of_single_precision():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wearout.physics.thermal.cauer import cauer_to_foster
+from wearout.study.devices.cauer import cauer_to_foster
 
 
 def test_one_stage_is_its_own_foster_term():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from wearout import lifetime_models
-from wearout.physics.cycles.histogram import EXACT_CYCLES, CycleHistogram, LargestCycles, TemperatureHistogram
+from wearout.cycles.histogram import EXACT_CYCLES, CycleHistogram, LargestCycles, TemperatureHistogram
 
 
 def made_up_rows(seed, size=200_000, decades=3):

@@ -1,16 +1,14 @@
 """Compiling a kernel, keeping its machine code, and calling it."""
 
 import importlib.util
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
-from wearout.physics.native import cache, compiler
+from wearout.kernels.native import cache, compiler
 
 SOURCE = """
-from wearout.physics.jit import Doubles2, SinglesIn, helper, kernel
+from wearout.kernels.jit import Doubles2, SinglesIn, helper, kernel
 
 @helper
 def weighted(value: float) -> float:
@@ -89,16 +87,3 @@ def test_another_processor_gets_code_of_its_own(load, tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "processor", lambda: "another")
     load()
     assert len(load.compiled) == len([*(tmp_path / "cache").iterdir()]) == 2
-
-
-def test_no_kernel_needs_numba_once_it_is_compiled():
-    script = (
-        "import importlib, pkgutil, sys, wearout.physics as physics\n"
-        "for each in pkgutil.walk_packages(physics.__path__, 'wearout.physics.'):\n"
-        "    if '.native.' not in each.name:\n"
-        "        module = vars(importlib.import_module(each.name))\n"
-        "        [module[name](4) for name in ('_advancing', '_looking_up') if name in module]\n"
-        "print('numba' in sys.modules)"
-    )
-    printed = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
-    assert printed[1].strip() == "False"

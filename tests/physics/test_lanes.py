@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import rainflow
 
-from wearout.physics.cycles.lanes import SHARED, LaneCycles
-from wearout.physics.cycles.sets import Cycles
+from wearout.cycles.lanes import SHARED, LaneCycles
+from wearout.cycles.sets import Cycles
 
 LANES = 3
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support import GOLDEN, losses_at
-from wearout.inputs.loading import load_study
+from wearout.study.loading import load_study
 
 # Base (W) and slope (W/K) at 13.5 kW and 6.5 kvar, recomputed independently.
 RATED = {

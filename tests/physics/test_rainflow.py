@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import wearout
 from support import reference_cycles
-from wearout.physics.cycles.slow import SlowCycles
+from wearout.cycles.slow import SlowCycles
 
 SERIES = st.lists(st.integers(-6, 6), min_size=3, max_size=60)
 # Which of two equal peaks a cycle takes, and so its heating time, is a matter of taste. Level stretches stay.

@@ -6,10 +6,10 @@ from scipy import stats
 
 import wearout
 from wearout import lifetime_models
-from wearout.physics.cycles.sets import Cycles
-from wearout.physics.damage import CapacitorLaw
-from wearout.physics.reliability.monte_carlo import Draws, capacitor_lives, chip_lives, fit_lives, thinned
-from wearout.physics.reliability.weibull import misfit
+from wearout.cycles.sets import Cycles
+from wearout.reliability.monte_carlo import Draws, capacitor_lives, chip_lives, fit_lives, thinned
+from wearout.reliability.weibull import misfit
+from wearout.wear.miner import CapacitorLaw
 
 
 @pytest.mark.parametrize("shape", [0.3, 1, 2.5, 40])

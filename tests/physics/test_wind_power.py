@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wearout.physics.duties.wind import CurvePower, StochasticPower
+from wearout.operation.models.wind import CurvePower, StochasticPower
 from wearout.profiles.wind.power_curve import PowerCurve, generic_curve
 
 

@@ -12,10 +12,10 @@ import pandas as pd
 import pytest
 from reading_support import Whole, read, refused, write
 
-from wearout.inputs.keys.duty import Profile
 from wearout.profiles import reading
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.options import ReadOptions
+from wearout.study.keys.duty import Profile
 
 START = dt.datetime(2024, 3, 14)
 SWINGS = [50, 90, 55, 95, 50, 85, 45, 90, 50]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import wearout
 from support import SHORT
-from wearout.studies import stretch
+from wearout.analyses import stretch
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
 

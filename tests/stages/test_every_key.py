@@ -13,13 +13,13 @@ import pyarrow.parquet as pq
 import pytest
 
 from support import GOLDEN
-from wearout.inputs.loading import load_study
-from wearout.inputs.merging import flattened
-from wearout.inputs.schema import Study
-from wearout.inputs.validation import all_keys
+from wearout.engine.runner import run_stages, status
 from wearout.profiles.options import ReadOptions
-from wearout.stages.running.runner import run_stages, status
 from wearout.store.folder import Folder
+from wearout.study.loading import load_study
+from wearout.study.merging import flattened
+from wearout.study.schema import Study
+from wearout.study.validation import all_keys
 
 QUADRATIC = {"model": "quadratic", "coefficients": [2e-4, 3e-5, 1e-6], "voltage_v": 600}
 COMMON = {"reliability.draws": 200, "power.rated_w": 13500, "power.reactive_var": 3000}

@@ -7,9 +7,9 @@ from scipy import optimize
 
 import wearout
 from support import GOLDEN, losses_at, write_load
-from wearout.inputs.cabinet_files import read_rises
-from wearout.inputs.keys.parts import Cabinet
-from wearout.inputs.loading import load_study
+from wearout.study.cabinet_files import read_rises
+from wearout.study.keys.parts import Cabinet
+from wearout.study.loading import load_study
 
 pytestmark = pytest.mark.usefixtures("blank_report")
 

@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from wearout.stages.running import lanes as module
-from wearout.stages.running.lanes import Lanes
+from wearout.engine import threads as module
+from wearout.engine.threads import Lanes
 
 
 @pytest.mark.parametrize("cores", [1, 2, 7])

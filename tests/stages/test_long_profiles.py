@@ -5,9 +5,9 @@ import pytest
 
 import wearout
 from support import GOLDEN, write_load
-from wearout.physics.cycles import quiet
-from wearout.stages.running import stream
-from wearout.stages.thermal import cabinet
+from wearout.cycles import quiet
+from wearout.engine import stream
+from wearout.thermal import cabinet_air as cabinet
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
 

@@ -8,8 +8,8 @@ import pytest
 
 import wearout
 from support import GOLDEN, invoke, sample
-from wearout.physics.duties.machine import Machine, operate
-from wearout.physics.duties.vehicle import Vehicle
+from wearout.operation.models.machine import Machine, operate
+from wearout.operation.models.vehicle import Vehicle
 from wearout.profiles.travel import with_acceleration
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearout.StudyWarning")

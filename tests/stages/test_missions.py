@@ -8,10 +8,10 @@ import pytest
 import wearout
 from support import GOLDEN, computed, invoke, write_load
 from wearout import lifetime_models
-from wearout.inputs.loading import load_study
-from wearout.stages.running.runner import status
+from wearout.engine.runner import status
 from wearout.store.folder import Folder
 from wearout.store.stages import Store
+from wearout.study.loading import load_study
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
 BRIDGE = GOLDEN / "bridge.toml"

@@ -8,12 +8,12 @@ import pytest
 
 import wearout
 from support import SHORT, answer, blocks, computed, write_load
-from wearout.inputs.schema import Study
-from wearout.inputs.validation import all_keys
+from wearout.analyses.sweep import load_grid, run_grid
 from wearout.store import input_files
 from wearout.store.folder import Folder
 from wearout.store.stages import Store
-from wearout.studies.sweep import load_grid, run_grid
+from wearout.study.schema import Study
+from wearout.study.validation import all_keys
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
 
@@ -75,7 +75,7 @@ def run(folder, key, out):
 
 def after_planning(monkeypatch, actions):
     """Takes the next of `actions` whenever a pass is about to read its files."""
-    from wearout.stages.running.stream import Pass
+    from wearout.engine.stream import Pass
 
     begin, actions = Pass.__init__, iter(actions)
 

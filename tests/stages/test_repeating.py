@@ -6,7 +6,7 @@ import pytest
 
 import wearout
 from support import GOLDEN, answer, write_load
-from wearout.stages import hardware
+from wearout.parts import hardware
 
 pytestmark = pytest.mark.usefixtures("blank_report")
 

@@ -10,11 +10,11 @@ import xarray as xr
 
 import wearout
 from support import GOLDEN, answer, computed, write_load
-from wearout.inputs.loading import load_study
-from wearout.stages.running import stream
-from wearout.stages.running.runner import status
+from wearout.engine import stream
+from wearout.engine.runner import status
 from wearout.store.folder import Folder
 from wearout.store.stages import STAGES
+from wearout.study.loading import load_study
 
 pytestmark = pytest.mark.usefixtures("blank_report")
 

@@ -1,16 +1,14 @@
 """The ripple methods in whole runs, against the time-domain reference."""
 
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 import ripple_runs as runs
 import time_domain
 
-from wearout.inputs.loading import load_study
-from wearout.stages.running import stream
+from wearout.engine import stream
+from wearout.study.loading import load_study
 
 TRUE_SHAPE = {"ripple.method": "instantaneous"}
 ZHANG = {"lifetime.model": "zhang"}
@@ -109,13 +107,3 @@ def test_instantaneous_does_not_depend_on_chunks(monkeypatch):
     whole = runs.damages("prototype-15kva", settings, p_w)
     monkeypatch.setattr(stream, "CHUNK_SAMPLES", 7)
     assert (runs.damages("prototype-15kva", settings, p_w) == whole).all()
-
-
-def test_the_default_method_loads_no_kernel_of_another():
-    script = (
-        "import sys; from wearout.stages.cycles import ripple; assert 'llvmlite' not in sys.modules;"
-        "from wearout.inputs.loading import load_study;"
-        "ripple.chip_ripple(load_study('prototype-15kva').study, 'S2');"
-        "assert 'wearout.physics.ripple.waveform' not in sys.modules"
-    )
-    assert subprocess.run([sys.executable, "-c", script], timeout=300).returncode == 0

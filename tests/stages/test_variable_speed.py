@@ -11,7 +11,7 @@ from drive_runs import BRIDGES, log, run, study
 
 import wearout
 from support import GOLDEN, computed, sample
-from wearout.stages.running import stream
+from wearout.engine import stream
 
 CONVERTERS = json.loads((GOLDEN / "converters.json").read_text(encoding="utf-8"))
 PLAIN = BRIDGES["space-vector"]
@@ -132,7 +132,7 @@ def test_a_steady_log_at_fifty_hertz_is_a_grid(phases, tmp_path):
 def test_chunks_change_nothing(repeats, tmp_path, monkeypatch):
     frame = pd.concat([HOIST, runs.generator(2.0, samples=12_000), HOIST])
     frame["time_s"] = np.arange(len(frame))
-    monkeypatch.setattr("wearout.physics.ripple.junction.SPARE_CELLS", 1_000_000)
+    monkeypatch.setattr("wearout.cycles.ripple.junction.SPARE_CELLS", 1_000_000)
     whole = run(PLAIN, frame, tmp_path / "whole", profile__repeats=repeats)
     monkeypatch.setattr(stream, "CHUNK_SAMPLES", 71)
     assert run(PLAIN, frame, tmp_path / "cut", profile__repeats=repeats) == whole

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, linalg, special, stats
 
-from wearout.physics.reliability import copula, counting, lives, markov, simulation
-from wearout.physics.reliability.arm import Arm, Mode, Scheme, Stress, Submodule, power_law
-from wearout.physics.reliability.weibull import STEP_SHAPE, Weibull
+from wearout.reliability import copula, counting, lives, markov, simulation
+from wearout.reliability.arm import Arm, Mode, Scheme, Stress, Submodule, power_law
+from wearout.reliability.weibull import STEP_SHAPE, Weibull
 
 ONE_A_YEAR = 1e9 / 8760
 QUICK = settings(derandomize=True, deadline=None, max_examples=25)

@@ -12,7 +12,7 @@ from scipy import optimize, stats
 import wearout
 from support import GOLDEN, invoke, write_load
 from wearout import lifetime_models
-from wearout.studies import other_arms
+from wearout.analyses import other_arms
 
 STUDY = GOLDEN / "study.toml"
 CHIPS_DECIDE = {"capacitor.life_h": 1e7, "converter.redundancy": "active"}

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from support import cli, cli_json, refusal
+from wearout.analyses.redundancy import Question, at_constant_rate
 from wearout.errors import InputError
-from wearout.physics.reliability import maintenance, simulation
-from wearout.physics.reliability.arm import Arm, Mode, Scheme, Stress, Submodule, power_law
-from wearout.physics.reliability.maintenance import Mission
-from wearout.physics.reliability.weibull import STEP_SHAPE, Weibull
-from wearout.studies.redundancy import Question, at_constant_rate
+from wearout.reliability import maintenance, simulation
+from wearout.reliability.arm import Arm, Mode, Scheme, Stress, Submodule, power_law
+from wearout.reliability.maintenance import Mission
+from wearout.reliability.weibull import STEP_SHAPE, Weibull
 
 VELAZCO = {"required": 400, "years": 40, "maintenance": 2}
 DRAWS = simulation.Effort(30_000, 1e9)

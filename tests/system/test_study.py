@@ -10,12 +10,12 @@ import pytest
 from scipy import optimize, stats
 
 from support import GOLDEN, cli_json, refusal
+from wearout.analyses.redundancy import Question, from_wear_out
 from wearout.errors import InputError
-from wearout.inputs.schema import Study
-from wearout.inputs.validation import validated
-from wearout.physics.reliability.weibull import STEP_SHAPE, Weibull
-from wearout.stages.reliability import assessment, system
-from wearout.studies.redundancy import Question, from_wear_out
+from wearout.reliability import assessment, system
+from wearout.reliability.weibull import STEP_SHAPE, Weibull
+from wearout.study.schema import Study
+from wearout.study.validation import validated
 
 EXPECTED = json.loads((GOLDEN / "expected.json").read_text(encoding="utf-8"))["zhang"]
 PARTS = ("S1", "D1", "S2", "D2", "C")

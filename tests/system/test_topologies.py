@@ -5,8 +5,8 @@ import math
 import pytest
 
 from support import cli, cli_json
+from wearout.analyses.topologies import compare_topologies
 from wearout.errors import InputError
-from wearout.studies.topologies import compare_topologies
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from wearout.analyses.answer import RANDOM, Answer
+from wearout.engine.runner import Run
+from wearout.parts.layout import Layout
 from wearout.reports.keeping import Brief, rows_of
 from wearout.reports.page import Highlight
 from wearout.reports.run.inputs import profile_name
 from wearout.reports.tables import Column, Table
 from wearout.results.caveats import ELECTROLYTIC_YEARS
-from wearout.stages.layout import Layout
-from wearout.stages.running.runner import Run
-from wearout.studies.answer import RANDOM, Answer
 from wearout.text import (
     LONGEST_YEARS,
     capped_km,

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from wearout.physics.parts import CAPACITOR
+from wearout.constants import CAPACITOR
+from wearout.engine.runner import Run
+from wearout.parts.layout import Layout
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import Chart
 from wearout.reports.charts.heat import heat_map
 from wearout.reports.page import Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.stages.layout import Layout
-from wearout.stages.running.runner import Run
 from wearout.text import exponential, fixed, life, number, percent
 
 _COLUMNS = [

@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wearout.physics.parts import CAPACITOR
+from wearout.analyses.answer import Answer
+from wearout.analyses.stretch import Stretch, worst_stretch
+from wearout.constants import CAPACITOR
+from wearout.engine.runner import Run
+from wearout.parts.hardware import chip_model
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import INK
 from wearout.reports.charts.lines import Mark, Rule, Shade, XYChart
@@ -11,10 +15,6 @@ from wearout.reports.page import Block, Section
 from wearout.reports.run.over_time import Timeline, overlaid
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.results.clock import Clock
-from wearout.stages.hardware import chip_model
-from wearout.stages.running.runner import Run
-from wearout.studies.answer import Answer
-from wearout.studies.stretch import Stretch, worst_stretch
 from wearout.text import duration, fixed, percent
 
 NAME = "stretch"

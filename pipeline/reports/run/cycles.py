@@ -7,10 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.wear import Wear
+from wearout.arrays import Floats
+from wearout.cycles.sets import Cycles
+from wearout.cycles.table import read_cycles
+from wearout.engine.missions import profiles_per_year
+from wearout.engine.runner import Run
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel, ModelError
-from wearout.physics.cycles.sets import Cycles
-from wearout.physics.operating_point import Floats
+from wearout.parts.hardware import chip_model
 from wearout.reports.charts.axes import Axis, power_of_ten, round_edges
 from wearout.reports.charts.drawing import COLOURS, Chart
 from wearout.reports.charts.heat import heat_map
@@ -18,11 +23,6 @@ from wearout.reports.charts.lines import Line, Mark, Shade, xy_chart
 from wearout.reports.page import Figure, Section
 from wearout.reports.tables import Column, Table
 from wearout.results.summary import worst_group
-from wearout.stages.cycles.table import read_cycles
-from wearout.stages.hardware import chip_model
-from wearout.stages.missions import profiles_per_year
-from wearout.stages.running.runner import Run
-from wearout.studies.wear import Wear
 from wearout.text import duration, exponential, percent, short
 
 _CYCLE_COLUMNS = [

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from wearout.analyses.answer import Answer
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.studies.answer import Answer
 from wearout.text import exponential, life, percent
 
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wearout.inputs.loading import Setup
+from wearout.engine.runner import Run
+from wearout.parts.hardware import chip_model
+from wearout.parts.layout import Layout
 from wearout.reports.page import Section
 from wearout.reports.tables import Column, Table
-from wearout.stages.hardware import chip_model
-from wearout.stages.layout import Layout
-from wearout.stages.running.runner import Run
+from wearout.study.loading import Setup
 
 _MOST_LISTED = 48
 _MOST_FILES = 3

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from wearout.engine.runner import Run
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
 from wearout.results.summary import profile_extent
-from wearout.stages.running.runner import Run
 from wearout.text import percent
 
 

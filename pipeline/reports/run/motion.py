@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from wearout.physics.operating_point import Floats
+from wearout.analyses.wear import Wear
+from wearout.arrays import Floats
 from wearout.reports.charts.axes import Axis, round_edges
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.heat import heat_map
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.studies.wear import Wear
 from wearout.text import fixed, percent, short
 
 _EDGES_HZ = np.array([0, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, np.inf])

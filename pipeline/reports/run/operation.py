@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from wearout.physics.parts import YEAR_H
+from wearout.constants import YEAR_H
+from wearout.engine.runner import Run
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Figure, Section
@@ -12,7 +13,6 @@ from wearout.reports.run.missions import of_each_run
 from wearout.reports.run.over_time import Timeline, extent
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.reports.tables import Column, Table
-from wearout.stages.running.runner import Run
 from wearout.text import duration, fixed, number, percent
 
 

@@ -6,8 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from wearout.physics.operating_point import Floats
-from wearout.physics.parts import CAPACITOR
+from wearout.arrays import Floats
+from wearout.constants import CAPACITOR
+from wearout.engine.runner import Run
+from wearout.parts.layout import Layout
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import COLOURS, GREY, part_colours
 from wearout.reports.charts.lines import Band, Line, Mark, xy_chart
@@ -15,8 +17,6 @@ from wearout.reports.page import Figure
 from wearout.reports.run.profile_charts import Chart
 from wearout.results.clock import Clock
 from wearout.results.samples import Extremes, kept_extremes, read_extremes
-from wearout.stages.layout import Layout
-from wearout.stages.running.runner import Run
 from wearout.text import time_unit
 
 _STAIRS_BELOW = 200

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.charts.axes import Axis
 from wearout.reports.page import Figure
@@ -13,7 +14,6 @@ from wearout.reports.run import close_up, cycles, damage, reliability
 from wearout.reports.run.over_time import Timeline, overlaid
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.results.clock import Clock, Moment
-from wearout.stages.running.runner import Run
 
 _MOST_STRETCHES = 1100
 _IN_TIME = re.compile(rf"(temperature-.+|{'|'.join(chart.name for chart in CHARTS)})(-\d+)?")

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from wearout.physics.parts import CAPACITOR
-from wearout.physics.reliability.weibull import STEP_SHAPE, Weibull
+from wearout.constants import CAPACITOR
+from wearout.engine.runner import Run
+from wearout.parts.layout import Layout
+from wearout.reliability.part_lives import chip_shape
+from wearout.reliability.weibull import STEP_SHAPE, Weibull
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import COLOURS, GREY, INK, part_colours
 from wearout.reports.charts.lines import Line, Mark, Points, Rule, xy_chart
 from wearout.reports.page import Figure, Section
 from wearout.reports.tables import Column, Table
 from wearout.results.caveats import THESIS_CAVEAT
-from wearout.stages.layout import Layout
-from wearout.stages.reliability.parts import chip_shape
-from wearout.stages.running.runner import Run
 from wearout.text import life, number, percent, probability
 
 _SHARES = (0.001, 0.999)

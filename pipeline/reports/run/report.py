@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+from wearout.analyses.answer import Answer
 from wearout.reports.page import Page, Section
 from wearout.reports.run import (
     answer,
@@ -16,7 +17,6 @@ from wearout.reports.run import (
     reliability,
     system,
 )
-from wearout.studies.answer import Answer
 
 REPORT = "report.html"
 # Every run writes every table, if only its header, so that none is ever left over from an earlier run.

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from wearout.physics.parts import CAPACITOR
+from wearout.analyses.other_arms import MOST_SAMPLES
+from wearout.constants import CAPACITOR
+from wearout.engine.runner import Run
+from wearout.parts.layout import Layout
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.drawing import COLOURS
 from wearout.reports.charts.lines import Band, Line, Mark, Rule, xy_chart
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.stages.layout import Layout
-from wearout.stages.running.runner import Run
-from wearout.studies.other_arms import MOST_SAMPLES
 from wearout.text import life, number, probability
 
 _RELIABILITY = Axis("Reliability", low=0, high=1)

@@ -1,0 +1,322 @@
+"""A run's answer in a few sentences: the life and its range, what sets it, and what other models say."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from wearout import lifetime_models
+from wearout.analyses.other_arms import own_converter
+from wearout.analyses.wear import Wear
+from wearout.constants import CAPACITOR
+from wearout.engine.missions import profiles_per_year
+from wearout.engine.runner import Run
+from wearout.lifetime_models import LifetimeModel
+from wearout.lifetime_models.presets import presets
+from wearout.parts import hardware
+from wearout.parts.hardware import chip_model
+from wearout.reliability.part_lives import PartWear, group_wear
+from wearout.reliability.weibull import Weibull
+from wearout.results.caveats import ELECTROLYTIC_YEARS, beyond_ratings
+from wearout.results.summary import worst_group
+from wearout.text import (
+    LONGEST_YEARS,
+    capped_km,
+    capped_life,
+    duration,
+    number,
+    percent,
+    probability,
+    rough,
+    span,
+)
+from wearout.wear.miner import cycle_damage
+
+RANDOM = "random"
+_NEARLY_ALL = 0.95
+_ALIKE = 1.05
+"""Lives within this factor of each other are said to be the same."""
+
+
+class OtherModel(NamedTuple):
+    """Each chip's damage per year under it, and the converter's B10 that follows."""
+
+    damage: dict[str, float]
+    b10_years: float | None
+
+
+class Answer:
+    """Of a run that reached the reliability stage. It speaks of the worst submodule."""
+
+    def __init__(self, run: Run, summary: Mapping[str, Any]) -> None:
+        self.run, self.summary = run, summary
+        self._converter = own_converter(run)
+        self.layout = self._converter.layout
+        self._parts = group_wear(run.setup, run.stages, worst_group(run))
+        self._lives = self._converter.groups[worst_group(run)]
+        self._b10_years: float | None = summary["converter"]["b10_years"]
+        self.is_unlimited = (self._b10_years or math.inf) > LONGEST_YEARS
+        self._mission = run.facts("reliability")["system"]["mission"]
+        self.chip = max(self.layout.chips, key=lambda name: summary["components"][name]["damage_per_year"])
+        self.wear = Wear.of(run, self.chip, self._parts[self.chip].cycles).harmful()
+
+    @property
+    def maintained(self) -> dict[str, Any] | None:
+        """The mission's results, if it has a maintenance visit."""
+        mission: dict[str, Any] | None = self._mission
+        return mission if mission and (mission["maintenance_years"] or math.inf) < mission["years"] else None
+
+    @property
+    def mission_reliability(self) -> float:
+        """The converter's, if every arm is like the weakest."""
+        return float(self._mission["installed"]["reliability"] ** self.layout.arms)
+
+    @property
+    def seals_limit(self) -> bool:
+        """Whether electrolytic capacitors dry out before the life or the mission that is stated."""
+        years = self._mission["years"] if self.maintained else self._b10_years or math.inf
+        has_them = self._converter.copies[CAPACITOR] and self.run.setup.study.capacitor.kind == "electrolytic"
+        return bool(has_them and years > ELECTROLYTIC_YEARS)
+
+    @cached_property
+    def _risks(self) -> dict[str, float]:
+        """Each cause's share of a submodule's cumulative hazard, at the B10 or a maintained mission's end."""
+        years = self._mission["years"] if self.maintained else self._b10_years or 0.0
+        hazards = {
+            part: float(mode.life.cumulative_hazard(years))
+            for part, mode in self._converter.wear_modes(self._lives).items()
+        }
+        hazards[RANDOM] = sum(float(m.life.cumulative_hazard(years)) for m in self._converter.random_modes)
+        hazards = {cause: min(hazard, 1e300) for cause, hazard in hazards.items() if hazard > 0}
+        return {cause: hazard / sum(hazards.values()) for cause, hazard in hazards.items()}
+
+    @property
+    def cause(self) -> str | None:
+        """The part that brings most submodules down, or `RANDOM`."""
+        return max(self._risks, key=self._risks.__getitem__, default=None)
+
+    def _chips_under(self, model: LifetimeModel) -> dict[str, PartWear]:
+        setup, found = replace(self.run.setup, model=model), {}
+        per_year = profiles_per_year(setup, self.run.stages["profile"])
+        for chip in self.layout.chips:
+            sites = {
+                name: float(cycle_damage(site, self._parts[chip].cycles.both[chip]).sum()) * per_year
+                for name, site in chip_model(setup, chip).sites().items()
+            }
+            found[chip] = replace(self._parts[chip], setup=setup, sites=sites)
+        return found
+
+    def _moved(self, wear: PartWear) -> Weibull:
+        """The chip's own Weibull, moved as far as its B10 by the b10 method moves."""
+        own, other = self._lives[wear.name], wear.by_b10()
+        if math.isinf(own.scale):
+            return other
+        return Weibull(own.shape, own.scale * (other.life(0.1) / self._parts[wear.name].by_b10().life(0.1)))
+
+    def _outcome(self, chips: Mapping[str, PartWear], drawn: bool) -> OtherModel:
+        damage = {chip: max(wear.sites.values()) for chip, wear in chips.items()}
+        lives, method = dict(self._lives), self.run.setup.study.reliability.method
+        for chip, wear in chips.items():
+            lives[chip] = wear.weibull(method)[0] if drawn else self._moved(wear)
+        if self._b10_years is None:
+            groups = [lives] * len(self._converter.groups)
+            return OtherModel(damage, replace(self._converter, groups=groups).lives["b10_years"])
+        years = float(self._converter.life_with(self._b10_years, self._lives, lives, {})[0])
+        return OtherModel(damage, years if math.isfinite(years) else None)
+
+    @cached_property
+    def others(self) -> dict[str, OtherModel]:
+        """The same cycles under each other shipped formula. Lives are drawn for the two that are quoted."""
+        own = self.run.setup.model
+        chips = {
+            model.name: self._chips_under(model)
+            for model in map(lifetime_models.get, presets())
+            if (model.name, model.parameters) != (own.name, own.parameters)
+        }
+        found = {name: self._outcome(each, drawn=False) for name, each in chips.items()}
+        lives = {name: each.b10_years or math.inf for name, each in found.items()}
+        for name in {extreme(lives, key=lives.__getitem__) for extreme in (min, max)}:
+            if lives[name] < 2 * LONGEST_YEARS:
+                found[name] = self._outcome(chips[name], drawn=True)
+        return found
+
+    @cached_property
+    def sentences(self) -> list[str]:
+        found = [
+            *self._life(),
+            *self._service(),
+            *self._cause(),
+            *self._main_run(),
+            *self._other_limits(),
+            *self._other_models(),
+            *self._yield(),
+        ]
+        if next(beyond_ratings(self.run), None):
+            found.insert(0, "A part is run beyond its rating (see the warnings), and may fail far sooner.")
+        return found
+
+    def _life(self) -> Iterator[str]:
+        converter = self.summary["converter"]
+        low, high = converter["b10_range_years"]
+        life = f"{capped_life(self._b10_years)} years"
+        if not self.is_unlimited:
+            life += f" (5 to 95 % range: {span(low, high)})" * ((high or math.inf) > _ALIKE * low)
+        elif (low or math.inf) > LONGEST_YEARS:
+            life += ", even at the low end of its range"
+        else:
+            life += f", though its range reaches down to {number(low, 2)}"
+        if self.maintained:
+            yield from self._over_the_mission()
+            yield f"Without maintenance the converter's B10 life would be {life}."
+            return
+        if self._b10_years is None:
+            yield "The converter's life has no end: nothing that this study counts brings it down."
+        elif self.is_unlimited:
+            agreed = all((each.b10_years or math.inf) > LONGEST_YEARS for each in self.others.values())
+            scope = "" if agreed else f" under the {self.run.setup.model.name} model"
+            scope += " by the best estimate" * ((low or math.inf) <= LONGEST_YEARS)
+            yield f"Wear-out does not limit this converter{scope}: its B10 life is {life}."
+        else:
+            yield f"The converter's B10 life is {life}, and its B1 {number(converter['b1_years'])} years."
+        yield from self._over_the_mission() if self._mission else ()
+
+    def _yield(self) -> Iterator[str]:
+        if pv := self.summary.get("pv"):
+            clipped = "Nothing is clipped."
+            if pv["clipping_h_per_year"]:
+                clipped = (
+                    f"The rating clips {percent(pv['clipped_share'])} of the array's energy, in "
+                    f"{number(pv['clipping_h_per_year'])} hours a year."
+                )
+            yield (
+                f"The yield is {pv['yield_kwh_per_year']:,.0f} kWh a year, from "
+                f"{pv['irradiation_kwh_per_m2_per_year']:,.0f} kWh/m² on the array. {clipped}"
+            )
+
+    def _service(self) -> Iterator[str]:
+        if not (service := self.summary.get("service")):
+            return
+        converter, runs = self.summary["converter"], sum(m["runs_per_year"] for m in self.summary["missions"])
+        year = f"A year is {number(service['hours_per_year'])} hours"
+        year += f" in {runs:,g} run{'s' * (runs != 1)}" if self.run.setup.in_runs else " without a pause"
+        if "b10_km" in converter:
+            b10, b1 = capped_km(converter["b10_km"]), capped_km(converter["b1_km"])
+            lives = f"is {b10} km and the B1 {b1} km" if b10 != b1 else f"and the B1 are {b1} km"
+            year += f", or {number(service['km_per_year'])} km, so the B10 {lives}"
+        yield f"{year}."
+
+    def _main_run(self) -> Iterator[str]:
+        part = self.cause if self.cause in self.layout.parts else self.chip
+        if (
+            len(missions := self.summary.get("missions", ())) > 1
+            and missions[0]["damage_share"][part] is not None
+        ):
+            most = max(missions, key=lambda each: each["damage_share"][part])
+            yield (
+                f"The mission '{most['name']}' does {percent(most['damage_share'][part])} of the damage of "
+                f"{part} in {percent(most['hours_per_year'] / self.summary['service']['hours_per_year'])} of "
+                "the hours."
+            )
+
+    def _over_the_mission(self) -> Iterator[str]:
+        mission, installed = self._mission, self._mission["installed"]
+        upkeep = "Without maintenance"
+        if self.maintained:
+            upkeep = f"With failed submodules replaced every {mission['maintenance_years']:g} years"
+        least = "at least " * (len(set(self._converter.own_arms)) > 1)
+        arm = f", and {'its weakest' if least else 'each'} arm with {probability(installed['reliability'])}"
+        arm *= self.layout.modular
+        if installed["confidence"]:
+            arm += f" (95 % confidence: {' to '.join(map(probability, installed['confidence']))})"
+        yield (
+            f"{upkeep}, the converter lasts {mission['years']:g} years with a probability of "
+            f"{least}{probability(self.mission_reliability)}{arm}."
+        )
+        if mission["target"] is not None and mission["searched"]:
+            needed = mission["needed"] and mission["needed"]["spares"]
+            needs = "is out of reach" if needed is None else f"needs {needed} spare{'s' * (needed != 1)}"
+            yield f"An arm's target of {mission['target']:.12g} {needs}, and it has {installed['spares']}."
+
+    def _cause(self) -> Iterator[str]:
+        if (cause := self.cause) is None:
+            return
+        share = self._risks[cause]
+        risk = f" ({100 * share:.0f} % of the risk)" if share < _NEARLY_ALL else ""
+        if cause == RANDOM:
+            sources = {
+                "at the study's constant rates": any(self.run.setup.study.system.fit.by_part().values()),
+                "from cosmic rays": self._converter.cosmic_fit,
+            }
+            named = " and ".join(name for name, given in sources.items() if given)
+            yield f"Random failures {named} are the main cause of failure{risk}."
+            return
+        name = self.layout.named(cause)
+        if "cabinet" in self.summary:
+            name += f" of submodule {self.summary['cabinet']['worst_submodule']}"
+        verb = "wears first" if self.is_unlimited or self.maintained else "sets the life"
+        yield f"{name} {verb}{risk}, through {self.mechanism(cause)}."
+        if cause == self.chip and self.wear and (where := self.wear.where()):
+            yield f"Most of its damage is done at {where}."
+
+    def mechanism(self, part: str) -> str:
+        """What wears a part that has some damage."""
+        values, study = self.summary["components"][part], self.run.setup.study
+        if part == CAPACITOR:
+            stress = hardware.capacitor_law(study).voltage_ratio
+            return (
+                f"ageing at {values['temperature_mean_c']:.0f} °C on average and {100 * stress:.0f} % of its "
+                "rated voltage"
+            )
+        cycles = self._parts[part].cycles
+        ripple = values["damage_periodic_per_year"] > values["damage_slow_per_year"]
+        wear = Wear.of(self.run, part, cycles).only(periodic=ripple, slow_rows=cycles.slow[part].count.size)
+        swings = " to ".join(dict.fromkeys(number(each, 2) for each in (wear.swing_k.low, wear.swing_k.high)))
+        kind = (
+            f"{rough(wear.main_cycles())} slow cycles a year of {swings} K, which typically heat for "
+            f"{duration(wear.heating_s.typical)}"
+        )
+        if ripple:
+            kind = f"the ripple of {swings} K at the fundamental frequency"
+        share = values[f"damage_{'periodic' if ripple else 'slow'}_per_year"] / values["damage_per_year"]
+        if share < _NEARLY_ALL:
+            kind += f" ({100 * share:.0f} % of its damage)"
+        return kind + f", at its {wear.site}" * bool(wear.site)
+
+    def _other_limits(self) -> Iterator[str]:
+        if self.seals_limit:
+            yield (
+                f"The seals of its electrolytic capacitors last about {ELECTROLYTIC_YEARS} years, which no "
+                "figure here includes: plan to replace them."
+            )
+        if self.is_unlimited and not any(self.run.setup.study.system.fit.by_part().values()):
+            handbook_years = self.summary["handbook"]["b10_years"]["with_spares"]
+            but = " but those of cosmic rays" * bool(self._converter.cosmic_fit)
+            yield (
+                f"Random failures will {'also ' * self.seals_limit}limit it, and this study has no rates for "
+                f"them{but} (system.fit). Handbook rates give a B10 of "
+                f"{capped_life(handbook_years, digits=2)} years."
+            )
+
+    def _other_models(self) -> Iterator[str]:
+        damage = [each.damage[self.chip] for each in self.others.values()]
+        damage.append(self.summary["components"][self.chip]["damage_per_year"])
+        if not (harmful := [each for each in damage if each > 0]):
+            return
+        lives = {name: each.b10_years or math.inf for name, each in self.others.items()}
+        shortest, longest = min(lives, key=lives.__getitem__), max(lives, key=lives.__getitem__)
+        low, high, own = lives[shortest], lives[longest], self._b10_years or math.inf
+        b10 = "the B10 without maintenance" if self.maintained else "the B10"
+        if low > LONGEST_YEARS:
+            moved = f"{b10} is over {LONGEST_YEARS} years under each of the others"
+        elif max(high, own) < _ALIKE * min(low, own):
+            moved = "that hardly moves the result"
+        else:
+            moved = (
+                f"the others put {b10} between {number(low, 2)} years ({shortest}) and "
+                f"{capped_life(high, digits=2)} ({longest})"
+            )
+        yield (
+            f"The published lifetime models span a factor of {rough(max(harmful) / min(harmful))} in the "
+            f"damage of {self.chip}, and {moved}."
+        )

@@ -1,0 +1,199 @@
+"""Every lifetime model on one set of stored cycles (Zhang, section 4.3)."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from wearout import lifetime_models
+from wearout.analyses.comparison import Comparison, Runner, choose_benchmark
+from wearout.engine.runner import Run
+from wearout.errors import InputError
+from wearout.lifetime_models import ModelError
+from wearout.parts.hardware import chip_model
+from wearout.study.loading import Setup
+from wearout.text import duration, number, rough
+
+_FITTED = "-fitted"
+_MADE_UP = "example-table"
+_SHARED_KEYS = ("elastic_k", "heating_limits_s", "bond_current_a", "voltage_class_v", "bond_diameter_um")
+"""They mean the same in every model that takes them, unlike a coefficient."""
+
+
+def _library(notes: list[str]) -> list[str]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        names = lifetime_models.names()
+    notes += [str(warning.message) for warning in caught]
+    return names
+
+
+def _shared_settings(setup: Setup) -> dict[str, Any]:
+    """A `run` with another model drops the study file's lifetime keys, but not those of `--set`."""
+    own = setup.study.lifetime.model_dump()
+    given = {key for layer in setup.layers[1:] for key in layer.values.get("lifetime", ())}
+    return {key: own[key] for key in _SHARED_KEYS if key in given and key in own}
+
+
+def _with_model(setup: Setup, name: str) -> Setup:
+    """The study's own model keeps its parameters. That the others lack them is said once, for all."""
+    if name == setup.model.name:
+        return setup
+    settings: dict[str, Any] = {"lifetime.model": name}
+    for key, value in _shared_settings(setup).items():
+        with contextlib.suppress(ModelError):
+            lifetime_models.get(name, **{key: value})
+            settings[f"lifetime.{key}"] = value
+    return replace(setup.varied(settings), warnings=setup.warnings)
+
+
+def _as_published(
+    setup: Setup, chosen: Sequence[str], benchmark: str | None, notes: list[str]
+) -> dict[str, Setup]:
+    own = setup.model.name
+    names = list(chosen) or _library(notes)
+    reference = benchmark or own
+    if reference.lower() not in map(str.lower, names):
+        names.insert(0, reference)
+    if not chosen and own not in names:
+        names.insert(0, own)
+    if keys := [
+        key
+        for key, value in setup.study.lifetime.model_dump().items()
+        if key not in ("model", "file", *_shared_settings(setup)) and value is not None
+    ]:
+        notes.append(
+            f"The study's lifetime keys ({', '.join(keys)}) apply to '{own}' only. The other "
+            "models keep their own values."
+        )
+    return {name: _with_model(setup, name) for name in names}
+
+
+def _fitted(setup: Setup, chosen: Sequence[str]) -> dict[str, Setup]:
+    from wearout.lifetime_models.fitting import TABLE_4_2, fit_to_table
+
+    setups = {setup.model.name: setup}
+    for name in [each.removesuffix(_FITTED) for each in chosen if each != setup.model.name] or TABLE_4_2:
+        try:
+            model = fit_to_table(name, setup.model)
+        except ModelError as error:
+            raise ModelError(f"--fit: {error}") from None
+        model.name = name + _FITTED
+        setups[model.name] = replace(setup, model=model)
+    return setups
+
+
+def _spread(comparison: Comparison) -> Iterator[str]:
+    chip = comparison.chip
+    damage = {name: comparison.damage(name, chip) for name in comparison.counted}
+    harmful = sorted((name for name in damage if damage[name] > 0), key=damage.__getitem__)
+    if len(harmful) > 1:
+        low, high = harmful[0], harmful[-1]
+        yield (
+            f"On the same cycles, the models differ by a factor of {rough(damage[high] / damage[low])} in "
+            f"the damage of {chip}: from {damage[low]:.2e} per year ({low}) to {damage[high]:.2e} ({high})."
+        )
+    if harmless := [name for name in damage if name not in harmful]:
+        yield f"No cycle of {chip} does any damage under {', '.join(harmless)}."
+
+
+def _cycles_to_failure(comparison: Comparison, cycle: dict[str, float]) -> dict[str, float]:
+    """Under each model that the cycle harms at all, from the fewest to the most."""
+    lasts = {
+        name: float(chip_model(comparison.runs[name].setup, comparison.chip)(**cycle))
+        for name in comparison.counted
+    }
+    return {name: lasts[name] for name in sorted(lasts, key=lasts.__getitem__) if lasts[name] < 1e150}
+
+
+def _heating(comparison: Comparison, cycle: dict[str, float]) -> Iterator[str]:
+    """A sentence where the models are far closer at a heating time that the benchmark was tested on.
+
+    Factors multiply, so its share is judged by their logarithms: most is over a half, little under a fifth.
+    """
+    low_s, high_s = comparison.runs[comparison.benchmark].setup.model.tested.get("heating_s", (0, math.inf))
+    tested_s = min(max(cycle["heating_s"], low_s), high_s)
+    here, there = (
+        max(lasts.values(), default=1) / min(lasts.values(), default=1)
+        for lasts in (
+            _cycles_to_failure(comparison, each) for each in (cycle, cycle | {"heating_s": tested_s})
+        )
+    )
+    if here > 2 * there:
+        share = "most" if here > there**2 else "part" if here > there**1.25 else "little"
+        yield (
+            f"Extrapolating the heating time explains {share} of that factor of {rough(here)}: at "
+            f"{tested_s:g} s, the nearest that {comparison.benchmark} was tested on, a factor of "
+            f"{rough(there)} remains."
+        )
+
+
+def _causes(comparison: Comparison) -> Iterator[str]:
+    """Where the benchmark's damage lies, how far the models are apart there, and which look elsewhere."""
+    chip, benchmark = comparison.chip, comparison.benchmark
+    entries = {name: comparison.entries[name] for name in comparison.counted}
+    if (cycle := entries[benchmark]["typical_cycle"]) is None:
+        return
+    low_k, _, high_k = comparison.wear[benchmark].swing_k
+    lasts = _cycles_to_failure(comparison, cycle)
+    finite = list(lasts)
+    swings = " to ".join(dict.fromkeys((number(low_k), number(high_k))))
+    sentence = f"Under {benchmark}, four fifths of the damage of {chip} come from swings of {swings} K."
+    if len(finite) > 1:
+        sentence += (
+            f" For its typical cycle ({number(cycle['swing_k'])} K around {cycle['mean_c']:.0f} °C, heating "
+            f"for {duration(cycle['heating_s'])}), the models give from {lasts[finite[0]]:.2e} cycles to "
+            f"failure ({finite[0]}) to {lasts[finite[-1]]:.2e} ({finite[-1]})."
+        )
+    yield sentence
+    yield from _heating(comparison, cycle)
+    shares = {name: entry["components"][chip] for name, entry in entries.items() if entry["typical_cycle"]}
+    rippled = [
+        name
+        for name, each in shares.items()
+        if each["damage_periodic_per_year"] > each["damage_slow_per_year"]
+    ]
+    if 0 < len(rippled) < len(shares):
+        yield (
+            f"The models disagree on which cycles matter. Under {', '.join(rippled)}, the ripple at "
+            "the fundamental frequency does most of the damage; under the others, the changes of load do."
+        )
+    if beyond := [name for name, each in shares.items() if each["extrapolated_share"] > 0.5]:
+        yield (
+            f"For {len(beyond)} of {len(entries)} models, most of the damage of {chip} comes from cycles "
+            "outside the tested range. There the curves are extrapolated, and no test says which is right."
+        )
+
+
+def compare_models(
+    setup: Setup, runner: Runner, chosen: Sequence[str] = (), benchmark: str | None = None, fit: bool = False
+) -> Comparison:
+    """The models `chosen`, or else all. The benchmark, by default the study's own model, is always there.
+
+    With `fit` they are the formulas of Table 4.2, each fitted to the study's B10 table. A model of the
+    library that cannot be evaluated is left out with a warning, unless it was asked for.
+    """
+    notes: list[str] = []
+    setups = _fitted(setup, chosen) if fit else _as_published(setup, chosen, benchmark, notes)
+    if fit and f"{benchmark}{_FITTED}" in setups:
+        benchmark = f"{benchmark}{_FITTED}"
+    benchmark = choose_benchmark(benchmark or setup.model.name, list(setups))
+    runs: dict[str, Run] = {benchmark: runner.run(setups[benchmark])}
+    if runner.from_stage not in (None, "reliability"):  # All earlier stages are shared, and now fresh.
+        runner = replace(runner, from_stage="damage" if "damage" in runs[benchmark].stages else None)
+    for name in [name for name in setups if name != benchmark]:
+        try:
+            runs[name] = runner.run(setups[name])
+        except (InputError, ModelError) as error:
+            if chosen:
+                raise
+            notes.append(f"'{name}' is left out. {error}")
+    comparison = Comparison("models", {name: runs[name] for name in setups if name in runs}, benchmark, notes)
+    if not chosen and _MADE_UP in runs and benchmark != _MADE_UP:
+        comparison.counted.remove(_MADE_UP)
+        comparison.warnings.append(f"'{_MADE_UP}' is made up, so it is listed but left out of every spread.")
+    if comparison.complete:
+        comparison.findings += [*_spread(comparison), *_causes(comparison), *comparison.hidden_difference()]
+    return comparison

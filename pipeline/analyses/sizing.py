@@ -1,0 +1,180 @@
+"""The value of one key that just meets a target."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from wearout.analyses.sizing_search import Search
+from wearout.analyses.sweep_grid import is_number
+from wearout.analyses.sweep_results import endless
+from wearout.analyses.sweep_tree import chain_of, run_variant, shelf_for
+from wearout.engine.runner import Run
+from wearout.errors import InputError, OverloadError, did_you_mean
+from wearout.results.summary import summarize
+from wearout.store.folder import FORMAT, Folder
+from wearout.study.loading import Setup
+from wearout.study.merging import flattened, numbered, plain
+
+TARGETS = {
+    "b1_years": "reliability",
+    "b10_years": "reliability",
+    "temperature_max_c": "thermal",
+    "temperature_peak_c": "cycles",
+}
+"""Each with the stage that gives it."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """A converter life to reach, or a junction temperature, slow or with its ripple, that no chip may
+    pass."""
+
+    name: str
+    value: float
+
+    def __post_init__(self) -> None:
+        if self.name not in TARGETS:
+            raise InputError(f"There is no target '{self.name}'. {did_you_mean(str(self.name), TARGETS)}")
+        if not (is_number(plain(self.value)) and math.isfinite(self.value)) or (
+            self.is_life and self.value <= 0
+        ):
+            kind = "a number of years above zero" if self.is_life else "a temperature in °C"
+            raise InputError(f"The target {self.name} must be {kind}, not {self.value!r}.")
+
+    @property
+    def is_life(self) -> bool:
+        return self.name.endswith("_years")
+
+    def __str__(self) -> str:
+        return f"{self.name} of at {'least' if self.is_life else 'most'} {self.value:g}"
+
+    def read(self, run: Run) -> float | None:
+        if self.is_life:
+            years: float | None = run.facts("reliability")["system"]["converter"][self.name]
+            return years
+        fact = "peak_c" if self.name == "temperature_peak_c" else self.name
+        groups = run.facts(TARGETS[self.name])["groups"]
+        return float(max(parts[chip][fact] for parts in groups for chip in run.setup.study.chip_names))
+
+    def margin(self, result: float | None) -> float:
+        """At least zero where the target is met. Life is nearer to a straight line in its logarithm."""
+        if not self.is_life:
+            return self.value - endless(result)
+        return math.log(endless(result) / self.value) if result != 0 else -math.inf
+
+
+def _number(text: str, option: str, form: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option}: write it as {form}.") from None
+
+
+def parse_range(option: str) -> tuple[str, float, float]:
+    parts = re.fullmatch(r"\s*([^=\s]+)\s*=([^:]*):([^:]*)", option)
+    key, low, high = parts.groups() if parts else ("", "", "")
+    form = "KEY=LOW:HIGH with two numbers, such as --vary heatsink.scale=0.5:3"
+    return key, _number(low, f"--vary {option}", form), _number(high, f"--vary {option}", form)
+
+
+def parse_target(option: str) -> Target:
+    name, _, value = option.partition("=")
+    return Target(
+        name.strip(), _number(value, f"--target {option}", "NAME=NUMBER, such as --target b10_years=30")
+    )
+
+
+def _ends(setup: Setup, key: str, low: Any, high: Any) -> list[Setup]:
+    low, high = plain(low), plain(high)
+    if not all(is_number(end) and math.isfinite(end) for end in (low, high)) or low >= high:
+        raise InputError(
+            f"The range of {key} must be two numbers with the lower first, not {low!r}:{high!r}."
+        )
+    return [setup.varied({key: float(end)}) for end in (low, high)]
+
+
+def _takes_whole_numbers(setup: Setup, key: str) -> bool:
+    value = dict(flattened(numbered(setup.study.model_dump()))).get(key)
+    if not is_number(value):
+        raise InputError(f"{key} does not hold a number, so it cannot be sized. Use `wearout sweep` for it.")
+    return isinstance(value, int)
+
+
+def size(
+    setup: Setup,
+    key: str,
+    low: float,
+    high: float,
+    target: Target,
+    folder: Folder,
+    report: Callable[[dict[str, Any]], None] | None = None,
+) -> dict[str, Any]:
+    """The answer as `wearout size --json` prints it. `report` is told of each evaluation.
+
+    A value at which the converter cannot carry the profile misses the target. The range is taken to hold
+    one crossing at most, and `value` is None where it holds none.
+
+    `result` is the life or temperature at `value`. `ends`, `nearest_miss` and `evaluations` are the runs at
+    both ends, beside the answer, and all in order; each has `value`, `meets`, and `result` or `error`.
+    """
+    ends = _ends(setup, key, low, high)
+    whole = _takes_whole_numbers(ends[0], key)
+    low, high = (int(end) if whole else float(end) for end in (low, high))
+    evaluations: dict[float, dict[str, Any]] = {}
+    summaries: dict[float, dict[str, Any]] = {}
+
+    def margin(value: float) -> float:
+        try:
+            run = run_variant(setup.varied({key: value}), folder, shelf, TARGETS[target.name])
+        except OverloadError as error:
+            found, outcome = -math.inf, dict[str, Any](error=str(error))
+        else:
+            summaries[value], result = summarize(run), target.read(run)
+            found, outcome = target.margin(result), {"result": result}
+        evaluations[value] = {"value": value, "meets": found >= 0, **outcome}
+        if report:
+            report(evaluations[value])
+        return found
+
+    with folder.working() as scratch:
+        shelf = shelf_for([(end, chain_of(end, folder)) for end in ends], scratch)
+        value, missed = Search(margin, low, high, whole).crossing() or (None, None)
+    summary = summaries.get(low if value is None else value, {})
+    return {
+        "format": FORMAT,
+        "key": key,
+        "target": {target.name: target.value},
+        "value": value,
+        "result": None if value is None else evaluations[value]["result"],
+        "nearest_miss": None if missed is None else evaluations[missed],
+        "ends": [evaluations[low], evaluations[high]],
+        "evaluations": list(evaluations.values()),
+        "warnings": summary.get("warnings", []),
+        "assumptions": summary.get("assumptions", []),
+    }
+
+
+def in_words(key: str, target: Target, evaluation: dict[str, Any]) -> str:
+    if "error" in evaluation:
+        return (
+            f"{key}={evaluation['value']} overloads the converter ({evaluation['error'].removesuffix('.')})"
+        )
+    result = "without end" if evaluation["result"] is None else f"= {evaluation['result']:.6g}"
+    return f"{key}={evaluation['value']} gives {target.name} {result}"
+
+
+def require_an_answer(answer: dict[str, Any], target: Target) -> None:
+    if answer["value"] is None:
+        low, high = (in_words(answer["key"], target, end) for end in answer["ends"])
+        verdict = "both ends meet" if answer["ends"][0]["meets"] else "neither end meets"
+        one, other = (end.get("result") for end in answer["ends"])
+        remedy = (
+            "The key makes no difference: vary another."
+            if one is not None and one == other
+            else "Widen the range, or vary another key."
+        )
+        raise InputError(
+            f"The range holds no answer: {verdict} the target, {target}. {low}, and {high}. {remedy}"
+        )

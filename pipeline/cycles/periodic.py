@@ -1,0 +1,51 @@
+"""The cycles that the ripple makes, one in each period of the fundamental."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.cycles.histogram import CycleHistogram
+from wearout.cycles.quiet import Kept
+from wearout.kernels.jit import Doubles, Indices, Singles, Singles2, SinglesIn, kernel, signed, unsigned
+
+
+@kernel
+def _describe_periods(
+    slow_c: SinglesIn,
+    peak_k: SinglesIn,
+    trough_k: SinglesIn,
+    ratio: SinglesIn,
+    places: Indices,
+    count: SinglesIn,
+    max_ratio: float,
+    log_heating: Doubles,
+    rows: Singles2,
+) -> int:
+    """Writes a histogram row for each sample that counts, and returns their number."""
+    row, last = unsigned(0), log_heating.size - 1
+    offset, rows_per_ratio = np.float32(max_ratio + max_ratio / last), np.float32(last / (2 * max_ratio))
+    for i in range(slow_c.size):
+        rows[row, 0] = peak_k[i] + trough_k[i]
+        rows[row, 1] = slow_c[i] + np.float32(0.5) * (peak_k[i] - trough_k[i])
+        nearest = signed((ratio[np.uint32(places[i])] + offset) * rows_per_ratio)
+        rows[row, 2] = log_heating[unsigned(min(max(nearest, 0), last))]
+        rows[row, 3] = count[i]
+        row += unsigned(count[i] > 0)
+    return signed(row)
+
+
+class PeriodicCycles:
+    """The ripple's own cycles, from trough to peak. `histogram` counts each sample once."""
+
+    def __init__(self, heating_s: NDArray[np.float64], max_ratio: float) -> None:
+        """`heating_s` is given at evenly spaced ratios over ±`max_ratio`."""
+        self._log_heating, self._max_ratio = np.log(heating_s), max_ratio
+        self.histogram = CycleHistogram(heating_bins_per_octave=4)
+        self.largest_k = 0.0
+
+    def feed(self, kept: Kept, peak_k: Singles, trough_k: Singles, ratio: Singles) -> None:
+        """`ratio` has all of the chunk's samples."""
+        rows = np.empty((peak_k.size, 4), np.float32)
+        samples = kept.slow_c, peak_k, trough_k, ratio, kept.places, kept.periods
+        found = _describe_periods(*samples, self._max_ratio, self._log_heating, rows)
+        self.largest_k = max(self.largest_k, float((peak_k + trough_k).max()))
+        self.histogram.add(rows[:found])

@@ -1,0 +1,381 @@
+"""A junction's waveform at variable speed, as the points that rainflow counting needs.
+
+Where a sample holds enough of a steady load, its ripple is the periodic steady state, and the same troughs
+and peaks stand for all switches. Elsewhere the chip is simulated in lanes, each from another starting angle.
+Both go on from the slow temperature, and in both the losses follow the momentary temperature.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.constants import RUNAWAY_C
+from wearout.cycles.lanes import SHARED
+from wearout.kernels.jit import (
+    Doubles,
+    Doubles2,
+    Singles2,
+    Singles3,
+    double,
+    helper,
+    kernel,
+    signed,
+    unsigned,
+)
+
+CELLS = 144
+"""In a period of the voltage's angle θ, and once around in φ. A waveform's steps lie between cells."""
+
+SAMPLE_ROWS = 9
+SLOW, LOSS, CURRENT, LAG, MODULATION, VOLTAGE, FREQUENCY, SPEED, TORQUE = range(SAMPLE_ROWS)
+"""The rows of a block of samples. The lag φ is in cells, from 0 to `CELLS`."""
+K_PER_W, TAU, SHARE, BEHIND, MEAN, _SUBSHARE = range(6)
+"""The rows of the Foster terms. A term makes `SHARE` of its way in a step, and its mean over the step stays
+`BEHIND` its end by that part of the change. `MEAN` is its rise under the mean loss."""
+STATE_SIZE = 22
+_PART, _SINK, _LARGEST, _WAIT_S, _WAIT_PERIODS, _DIRECT, _MOTION = range(6, 13)
+JOINED, _TROUGH_C, _PEAK_C, _CYCLES, _SWINGS_K, _MEANS_C, _WIDEST_K = range(15, STATE_SIZE)
+PHASE, BASE, ADDED, PEAK, TIME, SPARE = range(6)
+"""`BASE` is the temperature that the terms stand on. `SPARE` is the cells left to simulate at will, and
+`JOINED` the number of samples that the latest trough and peak stand for."""
+
+MOST_PERIODS = 32.0
+"""A sample with fewer is simulated, as long as there are cells to spare."""
+_FEWEST_PERIODS, _ABRUPT, _SLIGHT = 0.25, 0.3, 0.1
+"""After that, one with fewer than the first is, or one whose loss jumps by the second share of the largest
+for each of its periods. A loss below the third share never is."""
+_MEMORY_PERIODS = 16.0
+"""A simulation goes on for two periods after the chip has forgotten what called for it, and so many at
+most."""
+_SHORTCUT_CELLS = 100
+"""What a sample that takes the shortcut uses up of those to spare."""
+_ALIKE, _ALIKE_WIDEST, _MOST_JOINED = 0.12, 0.02, 16
+"""Once none are left, samples are joined whose troughs and peaks differ by less than the first share of
+their swing plus the second of the widest."""
+_FIRST_STEP_S = 0.05
+_LESSER = 0.3
+"""A period's further cycles count from this share of its largest."""
+
+
+@helper
+def _waveform(
+    terms: Singles3, exponents: Doubles2, point: tuple[float, ...], slow_k: float, wave: Doubles2
+) -> float:
+    """Writes the loss at `slow_k` above the reference, its slope, and no ripple. Returns the mean loss."""
+    current, lag, m, voltage = point
+    for cell in range(CELLS):
+        wave[0, cell] = wave[1, cell] = wave[2, cell] = 0.0
+    for position in range(exponents.shape[0] if current > 0 else 0):
+        power = current ** exponents[position, 0] * voltage ** exponents[position, 1]
+        for part in range(12):
+            side, layer, row = part // 6, part % 6 // 2, unsigned(part & 1)
+            weight = (lag % 1 if side else 1 - lag % 1) * (
+                1.0 if layer == 0 else m if layer == 1 else voltage - 1
+            )
+            a, b, c = weight * current, weight * current**2, weight * power
+            angle, at = (signed(lag) + side) % CELLS, 18 * position + 3 * (part % 6)
+            first, second, third = terms[angle, at], terms[angle, at + 1], terms[angle, at + 2]
+            for cell in range(CELLS if weight else 0):
+                wave[row, cell] += a * first[cell] + b * second[cell] + c * third[cell]
+    total = 0.0
+    for cell in range(CELLS):
+        wave[0, cell] += wave[1, cell] * slow_k
+        total += max(wave[0, cell], 0.0)
+    return max(total / CELLS, 1e-30)
+
+
+@helper
+def _sampled(
+    terms: Singles3, exponents: Doubles2, samples: Singles2, i: int, reference_c: float, wave: Doubles2
+) -> None:
+    """A sample's waveform, with just the mean loss that the slow temperature rests on."""
+    current, lag = double(samples[CURRENT, i]), double(samples[LAG, i])
+    point = current, lag, double(samples[MODULATION, i]), double(samples[VOLTAGE, i])
+    scale = samples[LOSS, i] / _waveform(terms, exponents, point, samples[SLOW, i] - reference_c, wave)
+    for cell in range(CELLS):
+        wave[0, cell], wave[1, cell] = scale * wave[0, cell], scale * wave[1, cell]
+
+
+@helper
+def _periodic(wave: Doubles2, mean_w: float, frequency_hz: float, foster: Doubles2, rises: Doubles2) -> float:
+    """Writes the ripple at the end of each cell to the third row of `wave`, and each Foster term's part in
+    it to `rises`. Returns the mean loss that the ripple adds."""
+    cell_s, added_w = 1 / (CELLS * max(abs(frequency_hz), 1e-9)), 0.0
+    first, stride = (0, 1) if frequency_hz >= 0 else (CELLS - 1, -1)
+    for _ in range(200):
+        added_w = change = size = 0.0
+        for cell in range(CELLS):
+            wave[3, cell] = max(wave[0, cell] + wave[1, cell] * wave[2, cell], 0.0) - mean_w
+            added_w += wave[3, cell] / CELLS
+        for term in range(foster.shape[1]):
+            share, rise = -math.expm1(-cell_s / foster[TAU, term]), 0.0
+            gain, decay = share * foster[K_PER_W, term], 1 - share
+            for step in range(CELLS):
+                rise = rise * decay + gain * wave[3, first + stride * step]
+            rise /= -math.expm1(-CELLS * cell_s / foster[TAU, term])
+            for step in range(CELLS):
+                rise = rise * decay + gain * wave[3, first + stride * step]
+                rises[term, first + stride * step] = rise
+        for cell in range(CELLS):
+            total = 0.0
+            for term in range(foster.shape[1]):
+                total = min(total + rises[term, cell], RUNAWAY_C)
+            change, size, wave[2, cell] = max(change, abs(total - wave[2, cell])), max(size, total), total
+        if change <= 3e-3 * size + 1e-12:
+            break
+    return added_w
+
+
+@helper
+def _summarize(wave: Doubles2, mean_w: float, entry: Doubles) -> None:
+    """Counts a period of the ripple from its trough. Writes, per watt, the trough and the peak of its
+    largest cycle and of the next, and for how many like the next the others count by a fifth power."""
+    stack, lowest, depth, sum5 = wave[3], 0, 0, 0.0
+    for cell in range(CELLS):
+        lowest = cell if wave[2, cell] < wave[2, lowest] else lowest
+    entry[2] = entry[3] = wave[2, lowest] / mean_w
+    entry[4] = entry[5] = 0.0
+    for step in range(CELLS + 1):
+        value = wave[2, (lowest + step) % CELLS] / mean_w
+        entry[3] = max(entry[3], value)
+        if depth > 1 and (value - stack[depth - 1]) * (stack[depth - 1] - stack[depth - 2]) >= 0:
+            depth -= 1
+        while depth > 2 and abs(value - stack[depth - 1]) >= abs(stack[depth - 1] - stack[depth - 2]):
+            low, high = min(stack[depth - 1], stack[depth - 2]), max(stack[depth - 1], stack[depth - 2])
+            if high - low > entry[5] - entry[4]:
+                entry[4], entry[5] = low, high
+            depth, sum5 = depth - 2, sum5 + (high - low) ** 5
+        if step < CELLS:
+            stack[depth], depth = value, depth + 1
+    entry[6] = (
+        sum5 / (entry[5] - entry[4]) ** 5 if entry[5] - entry[4] > _LESSER * (entry[3] - entry[2]) else 0.0
+    )
+
+
+@helper
+def _middle(bits: int, kept: int) -> float:
+    """Of all single-precision numbers that begin with those bits, of which `kept` are the fraction's."""
+    return (1 + ((bits & ((1 << kept) - 1)) + 0.5) / (1 << kept)) * 2.0 ** ((bits >> kept) - 127)
+
+
+@helper
+def _slot(keys: NDArray[np.int64], key: int) -> int:
+    """Of a few rows, the one that has this key, or else a free one, or else the last."""
+    slot, mask = key * 0x2545F4914F6CDD1D >> 46, keys.shape[0] - 1
+    for _ in range(4):
+        if keys[unsigned(slot & mask), 0] == key or keys[unsigned(slot & mask), 0] == 0:
+            break
+        slot += 1
+    return unsigned(slot & mask)
+
+
+@helper
+def _emit(points: Doubles2, at: int, value_c: float, time_s: float, lane: int, state: Doubles) -> int:
+    row = unsigned(at)
+    points[row, 0], points[row, 1], points[row, 2], points[row, 3] = value_c, time_s, lane, 0.0
+    points[row, 4], points[row, 5], points[row, 6] = state[_MOTION], state[_MOTION + 1], state[_MOTION + 2]
+    return at + 1
+
+
+@helper
+def _repeat(points: Doubles2, used: int, ripple: tuple[float, ...], state: Doubles) -> int:
+    """A trough and a peak, and their repeats. Joined samples have one pair, with the extremes of them all,
+    and the repeats keep the sum of their swings. They are `warmer_k` above the sample's end, and lose about
+    half of the drift in each period."""
+    trough_c, peak_c, trough_s, peak_s, cycles, warmer_k = ripple
+    swing_k, apart_k = peak_c - trough_c, max(abs(peak_c - state[_PEAK_C]), abs(trough_c - state[_TROUGH_C]))
+    state[_WIDEST_K] = max(state[_WIDEST_K], swing_k)
+    if not (
+        0 < state[JOINED] < _MOST_JOINED
+        and apart_k < _ALIKE * swing_k + _ALIKE_WIDEST * state[_WIDEST_K]
+        and abs(points[unsigned(used - 1), 4] - state[_MOTION]) < 0.2 * abs(state[_MOTION])
+    ):
+        used = _emit(points, _emit(points, used, trough_c, 0, SHARED, state), peak_c, 0, SHARED, state)
+        state[_TROUGH_C], state[_PEAK_C] = trough_c, peak_c
+        state[JOINED] = state[_CYCLES] = state[_SWINGS_K] = state[_MEANS_C] = 0.0
+    state[JOINED] += 1
+    state[_CYCLES] += cycles
+    state[_SWINGS_K] += cycles * swing_k - abs(warmer_k) * (1 - 1 / cycles)
+    state[_MEANS_C] += cycles * (0.5 * (trough_c + peak_c) + warmer_k)
+    low, high = points[unsigned(used - 2)], points[unsigned(used - 1)]
+    low[0], high[0], low[1], high[1] = min(low[0], trough_c), max(high[0], peak_c), trough_s, peak_s
+    high[3], high[7] = state[_CYCLES] - 1, state[_MEANS_C] / state[_CYCLES]
+    low[7] = min((state[_SWINGS_K] - high[0] + low[0]) / max(high[3], 1e-9), high[0] - low[0])
+    return used
+
+
+@helper
+def _simulate(
+    wave: Doubles2,
+    sample: tuple[float, float, float, float, float],
+    foster: Doubles2,
+    lanes: Doubles2,
+    state: Doubles,
+    points: Doubles2,
+    used: int,
+) -> tuple[int, float]:
+    """One sample in every lane. A row of `lanes` holds a Foster term, and then come the temperature, its
+    latest change, and three to work in. Returns the points used, and the mean loss."""
+    slow_c, base_c, turns, step_s, sink_tau_s = sample
+    terms, count = foster.shape[1], lanes.shape[1]
+    before_c, moved = lanes[terms], lanes[terms + 1]
+    hot_c, loss, slope = lanes[terms + 2], lanes[terms + 3], lanes[terms + 4]
+    # The heatsink reaches the end of its sample along its own time constant.
+    sink_c = state[BASE]
+    toward_c = sink_c + (base_c - sink_c) / -math.expm1(-step_s / sink_tau_s)
+    cell, stride, cell_s = (
+        signed(state[PHASE] * CELLS),
+        1 if turns > 0 else -1,
+        step_s / (CELLS * abs(turns) + 1e-30),
+    )
+    passed = state[PHASE] * CELLS - cell
+    cell_left_s, time_s, last_s = (1 - passed if turns > 0 else passed) * cell_s, 0.0, -1.0
+    own = sink_decay = energy_j = 0.0
+    while time_s < step_s * (1 - 1e-9):
+        span_s = min(cell_left_s, step_s - time_s, max(time_s, _FIRST_STEP_S))
+        if span_s != last_s:
+            own, sink_decay, last_s = 0.0, math.exp(-span_s / sink_tau_s), span_s
+            for term in range(terms):
+                foster[_SUBSHARE, term] = -math.expm1(-span_s / foster[TAU, term])
+                own += foster[_SUBSHARE, term] * foster[K_PER_W, term]
+        sink_c, at = toward_c + (sink_c - toward_c) * sink_decay, cell % CELLS
+        for lane in range(count):
+            hot_c[lane], loss[lane], slope[lane] = sink_c, wave[0, unsigned(at)], wave[1, unsigned(at)]
+            at += CELLS // count - CELLS * (at + CELLS // count >= CELLS)
+        for term in range(terms):
+            rise, decay = lanes[term], 1 - foster[_SUBSHARE, term]
+            for lane in range(count):
+                rise[lane] = rise[lane] * decay + 1e-100
+                hot_c[lane] += rise[lane]
+        for lane in range(count):
+            watts = max(loss[lane] + slope[lane] * (hot_c[lane] - slow_c), 0.0)
+            loss[lane] = watts / max(1 - slope[lane] * own, 1e-3)
+            hot_c[lane] += own * loss[lane]
+        for term in range(terms):
+            rise, gain = lanes[term], foster[_SUBSHARE, term] * foster[K_PER_W, term]
+            for lane in range(count):
+                rise[lane] += gain * loss[lane]
+        total_w = 0.0
+        for lane in range(count):
+            change, total_w = hot_c[lane] - before_c[lane], total_w + loss[lane]
+            if change * moved[lane] < 0 and time_s:
+                used = _emit(points, used, before_c[lane], state[TIME] + time_s, lane, state)
+                state[PEAK] = max(state[PEAK], before_c[lane])
+            moved[lane], before_c[lane] = change if change else moved[lane], hot_c[lane]
+        energy_j, time_s, cell_left_s = energy_j + total_w * span_s, time_s + span_s, cell_left_s - span_s
+        if cell_left_s <= 0:
+            cell, cell_left_s = cell + stride, cell_s
+        state[SPARE] -= count
+    for lane in range(count):
+        used = _emit(points, used, before_c[lane], state[TIME] + step_s, lane, state)
+        state[PEAK] = max(state[PEAK], before_c[lane])
+    return used, energy_j / (step_s * count)
+
+
+@kernel
+def advance(
+    samples: Singles2,
+    start: int,
+    step_s: float,
+    terms: Singles3,
+    exponents: Doubles2,
+    reference_c: float,
+    foster: Doubles2,
+    sink_k_per_w: float,
+    sink_tau_s: float,
+    memory_s: float,
+    lanes: Doubles2,
+    state: Doubles,
+    work: Doubles2,
+    cache: Doubles2,
+    points: Doubles2,
+    used: int,
+    enough: int,
+) -> tuple[int, int]:
+    """Writes the points of the samples from `start` on, until there are `enough`. Returns the next sample
+    and the points used. A row of `cache` has the key of some like samples, and their ripple's summary."""
+    bits, keys, count = samples.view(np.uint32), cache.view(np.int64), foster.shape[1]
+    wave, rises = work[:4], work[4:]
+    sink_share = -math.expm1(-step_s / sink_tau_s)
+    sink_behind = sink_tau_s / step_s - (1 - sink_share) / sink_share
+    for sample in range(start, samples.shape[1]):
+        if used >= enough or state[PEAK] >= RUNAWAY_C:
+            return sample, used
+        i = unsigned(sample)
+        running, loss_w = samples[CURRENT, i] > 0, double(samples[LOSS, i])
+        slow_c, turns = samples[SLOW, i] + state[_SINK], samples[FREQUENCY, i] * step_s
+        periods, jump_w = abs(turns) * running, abs(loss_w - samples[LOSS, sample - 1])
+        if running:
+            state[_MOTION], state[_MOTION + 1] = samples[FREQUENCY, i], samples[SPEED, i]
+            state[_MOTION + 2], state[_LARGEST] = samples[TORQUE, i], max(state[_LARGEST], loss_w)
+            unsteady = periods < _FEWEST_PERIODS or jump_w > _ABRUPT * periods * state[_LARGEST]
+            if periods < MOST_PERIODS and (
+                state[SPARE] > 0 or (unsteady and loss_w > _SLIGHT * state[_LARGEST])
+            ):
+                state[_WAIT_S] = memory_s + step_s * (1 + 2 / max(periods, _FEWEST_PERIODS))
+                state[_WAIT_PERIODS] = _MEMORY_PERIODS + periods
+        state[_WAIT_S], state[_WAIT_PERIODS] = state[_WAIT_S] - step_s, state[_WAIT_PERIODS] - periods
+        direct = state[_WAIT_S] > 0 and state[_WAIT_PERIODS] > 0
+        if direct and not state[_DIRECT]:
+            # The lanes take up the ripple of the sample before.
+            before_hz = double(samples[FREQUENCY, sample - 1])
+            _sampled(terms, exponents, samples, sample - 1, reference_c, wave)
+            _periodic(wave, double(samples[LOSS, sample - 1]), before_hz, foster, rises)
+            place = state[PHASE] * CELLS + CELLS - 0.5 * np.sign(before_hz)
+            for lane in range(lanes.shape[1]):
+                cell, lanes[count, lane] = signed(place + lane * CELLS // lanes.shape[1]) % CELLS, state[BASE]
+                for term in range(count):
+                    lanes[term, lane] = foster[MEAN, term] + rises[term, cell]
+                    lanes[count, lane] += lanes[term, lane]
+                used = _emit(points, used, lanes[count, lane], state[TIME], lane, state)
+        base_c, behind_k, added_w, end_s = slow_c, 0.0, 0.0, state[TIME] + step_s
+        for term in range(count):
+            change_k = foster[SHARE, term] * (foster[K_PER_W, term] * loss_w - foster[MEAN, term])
+            foster[MEAN, term] += change_k + 1e-100
+            base_c, behind_k = base_c - foster[MEAN, term], behind_k + foster[BEHIND, term] * change_k
+        if direct:
+            _sampled(terms, exponents, samples, sample, reference_c, wave)
+            course = double(samples[SLOW, i]), base_c, turns * running, step_s, sink_tau_s
+            used, mean_w = _simulate(wave, course, foster, lanes, state, points, used)
+            added_w, state[JOINED] = mean_w - loss_w, 0
+        elif periods >= _FEWEST_PERIODS:
+            hz, amperes = signed(bits[FREQUENCY, i] >> 16), signed(bits[CURRENT, i] >> 20)
+            m, volts = signed(samples[MODULATION, i] * 64), min(signed(samples[VOLTAGE, i] * 16), 255)
+            lag, warmth = signed(samples[LAG, i] * 8), signed(samples[SLOW, i] * 0.125 + 64)
+            key = ((((hz << 11 | amperes) << 11 | lag) << 8 | m) << 8 | volts) << 8 | warmth
+            slot = _slot(keys, key)
+            if keys[slot, 0] != key:
+                point = _middle(amperes, 3), (lag + 0.5) / 8, (m + 0.5) / 64, (volts + 0.5) / 16
+                mean_w = _waveform(terms, exponents, point, (warmth - 63.5) * 8 - reference_c, wave)
+                frequency_hz = math.copysign(_middle(hz & 0x7FFF, 7), turns)
+                keys[slot, 0], cache[slot, 1] = (
+                    key,
+                    _periodic(wave, mean_w, frequency_hz, foster, rises) / mean_w,
+                )
+                _summarize(wave, mean_w, cache[slot])
+            added_w, state[PEAK] = loss_w * cache[slot, 1], max(state[PEAK], slow_c + loss_w * cache[slot, 3])
+            # With less than a period in a sample, only those in which one ends have a cycle.
+            state[_PART] += min(periods, 1)
+            if state[_PART] >= 1:
+                state[_PART] -= 1
+                trough_s, cycles = end_s - 0.5 * step_s / periods, max(periods, 1)
+                warmer_k = -behind_k - sink_behind * (base_c - state[BASE])
+                for at in range(2, 6 if cache[slot, 6] else 4, 2):
+                    trough_c, peak_c = (
+                        slow_c + loss_w * cache[slot, at],
+                        slow_c + loss_w * cache[slot, at + 1],
+                    )
+                    used = _repeat(points, used, (trough_c, peak_c, trough_s, end_s, cycles, warmer_k), state)
+                    cycles *= cache[slot, 6]
+                # The points of a full batch are counted at once, so nothing more may join them.
+                state[JOINED] *= state[SPARE] <= 0 and not cache[slot, 6] and used < enough
+            state[SPARE] -= _SHORTCUT_CELLS
+        else:
+            used, state[PEAK] = _emit(points, used, slow_c, end_s, SHARED, state), max(state[PEAK], slow_c)
+            state[JOINED] = 0
+        state[_SINK] += sink_share * (sink_k_per_w * added_w - state[_SINK]) + 1e-100
+        state[ADDED] += added_w
+        state[PHASE] += turns - math.floor(state[PHASE] + turns)
+        state[BASE], state[_DIRECT], state[TIME] = base_c, direct, end_s
+    return samples.shape[1], used

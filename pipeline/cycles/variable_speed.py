@@ -1,0 +1,127 @@
+"""A chip's cycles at variable speed."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.constants import RUNAWAY_C
+from wearout.cycles.ripple import variable
+from wearout.cycles.ripple.junction import Junction, Waveforms
+from wearout.cycles.ripple.variable import CELLS
+from wearout.cycles.sets import Cycles
+from wearout.errors import OverloadError
+from wearout.kernels.jit import Singles2
+from wearout.losses.points import MOTION
+from wearout.losses.series import LossSeries
+from wearout.parts import hardware
+from wearout.streaming.streamed import Context
+from wearout.study.schema import Study
+
+_WARM_UP_TAUS, _LONGEST_WARM_UP = 8, 200_000
+
+
+def _waveforms(study: Study, chip: str) -> Waveforms:
+    topology, terms, exponents = study.topology, [], []
+    lag_rad, theta = (
+        2 * np.pi / CELLS * np.arange(CELLS)[:, None],
+        2 * np.pi / CELLS * (np.arange(CELLS) + 0.5),
+    )
+    for position, losses in hardware.position_losses(study).items():
+        if losses.chip == chip:
+            weak, strong = (
+                losses.moments(topology.wave(position, 0.0, m, lag_rad, theta)) for m in (0.25, 0.75)
+            )
+            low = losses.terms(weak)
+            per_modulation = 2 * (losses.terms(strong) - low)
+            terms += [low - 0.25 * per_modulation, per_modulation, losses.terms(weak, 2.0) - low]
+            exponents.append((losses.switching.exponent, losses.switching.voltage_exponent))
+    cells = np.ascontiguousarray(np.concatenate(terms).transpose(1, 0, 2), np.float32)
+    return Waveforms(cells, np.array(exponents), study.device(chip).reference_c)
+
+
+def _lanes(study: Study) -> int:
+    """Where chips start and stop switching within a period, their loss has steps, and needs more angles."""
+    leg = study.topology.leg(2 * np.pi / CELLS * (np.arange(CELLS) + 0.5), 0.5)
+    return 24 if all(np.all(each.switches(leg)) for each in study.topology.positions) else 72
+
+
+class VariableCounters:
+    """The first samples of a profile that repeats only warm the chip up, and are counted after the last."""
+
+    def __init__(self, context: Context, chip: str, rest_c: float | None) -> None:
+        study, step_s = context.study, context.shape.step_s
+        network = hardware.network(study, variable_speed=True)
+        path, cold = network.chips[chip], rest_c is not None
+        self._study, self._chip, self._row = study, chip, study.chip_names.index(chip)
+        self._junction = Junction(
+            _waveforms(study, chip), _lanes(study), path.junction, network.shared_heatsink, step_s, cold
+        )
+        if rest_c is not None:
+            self._junction.cycles.add(rest_c)
+        self._closes = study.profile.repeats or cold
+        self._motion: tuple[str, ...] = ()
+        warm_up = min(math.ceil(_WARM_UP_TAUS * max(path.junction.tau_s) / step_s) + 1, _LONGEST_WARM_UP)
+        self._warm_up = warm_up if study.profile.repeats and not cold else 0
+        self._head = np.empty((variable.SAMPLE_ROWS, 1), np.float32)
+
+    def _samples(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> Singles2:
+        block = np.empty((variable.SAMPLE_ROWS, slow_c.size + 1), np.float32)
+        rows, loss_w = (
+            block[:, 1:],
+            losses.chip_w(self._row, self._study.device(self._chip).reference_c, slow_c),
+        )
+        lag = np.copysign((1 - losses.ratio) * (CELLS / 4), losses.q_var)
+        rows[variable.SLOW], rows[variable.LOSS] = slow_c, loss_w
+        rows[variable.CURRENT], rows[variable.LAG] = (
+            losses.current_a,
+            lag + (lag < 0) * np.float32(CELLS),
+        )
+        rows[variable.MODULATION] = losses.modulation
+        rows[variable.VOLTAGE] = 1 if losses.voltage is None else losses.voltage
+        self._motion = tuple(name for name in MOTION if getattr(losses, name) is not None)
+        for row, name in enumerate(MOTION, variable.FREQUENCY):
+            rows[row] = getattr(losses, name) if name in self._motion else 0
+        return block
+
+    def _advance(self, block: Singles2) -> None:
+        last = block[:, self._junction.feed(block)]
+        if self._junction.peak_c >= RUNAWAY_C:
+            raise OverloadError(
+                f"Thermal runaway of {self._chip} at {last[variable.CURRENT] / math.sqrt(2):.4g} A and "
+                f"{last[variable.FREQUENCY]:.3g} Hz: while it carries the current's peak, it has no stable "
+                f"temperature below {RUNAWAY_C:g} °C. Lower the current at low speed, or check the values "
+                "per kelvin."
+            )
+
+    def feed(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> None:
+        block = self._samples(losses, slow_c)
+        if missing := min(self._warm_up + 1 - self._head.shape[1], slow_c.size):
+            self._head = np.hstack([self._head, block[:, 1 : missing + 1]])
+            block = np.ascontiguousarray(block[:, missing:])
+            if self._head.shape[1] > self._warm_up:
+                self._advance(self._head)
+                self._junction.begin()
+        if block.shape[1] > 1:
+            self._advance(block)
+
+    def finish(self) -> dict[str, Cycles]:
+        """The rows of each kind."""
+        junction, held = self._junction, self._head.shape[1] - 1
+        if held < self._warm_up:
+            laps = np.tile(self._head[:, 1:], math.ceil(self._warm_up / held))
+            self._advance(np.hstack([self._head[:, :1], laps]))
+            junction.begin()
+        if held:
+            self._advance(self._head)
+        junction.close() if self._closes else junction.cycles.finish()
+        slow, periodic = (junction.cycles.histogram.cycles(kind, self._motion) for kind in (False, True))
+        return {"slow": slow.rows(slice(0)), "slow-binned": slow, "periodic": periodic}
+
+    def extremes(self) -> dict[str, float]:
+        junction = self._junction
+        return {
+            "ripple_max_k": junction.cycles.histogram.largest_ripple_k,
+            "peak_c": junction.peak_c,
+            "loss_added_w": junction.added_w,
+        }

@@ -1,0 +1,280 @@
+"""Deciding which stages are out of date, and computing them."""
+
+import contextlib
+import itertools
+import logging
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from wearout.engine.missions import RUN_STAGES, faults_named, joined, joined_facts, running_share
+from wearout.engine.recipes import recipes
+from wearout.errors import InputError, did_you_mean
+from wearout.operation.duties import duty_of
+from wearout.operation.power import peak
+from wearout.operation.profile import Source
+from wearout.operation.record import Records
+from wearout.profiles.errors import StartOver
+from wearout.store.folder import Folder
+from wearout.store.input_files import InputChanged
+from wearout.store.stages import LONG_STAGES, STAGES, DamagedStage, Recipe, Store, Stored
+from wearout.streaming.streamed import Unsettled
+from wearout.study.device_keys import follows_profile
+from wearout.study.loading import Setup
+
+if TYPE_CHECKING:
+    from wearout.engine.stream import Progress
+    from wearout.thermal.repeating import Start
+
+_log = logging.getLogger("wearout")
+
+
+@dataclass(frozen=True)
+class Run:
+    setup: Setup
+    folder: Folder
+    stages: dict[str, Stored]
+    computed: frozenset[str]
+
+    def facts(self, stage: str) -> dict[str, Any]:
+        return self.stages[stage].facts
+
+    @property
+    def runs(self) -> list["Run"]:
+        """Each mission with its own stages, which end at the cycles; or else this run alone."""
+        return [
+            Run(setup, self.folder, {k: v.runs[at] for k, v in self.stages.items() if v.runs}, self.computed)
+            for at, setup in enumerate(self.setup.missions)
+        ] or [self]
+
+
+def _position(stage: str) -> int:
+    if stage not in STAGES:
+        raise InputError(f"There is no stage '{stage}'. {did_you_mean(str(stage), STAGES)}")
+    return STAGES.index(stage)
+
+
+def _usable(setup: Setup, stored: Stored) -> bool:
+    return stored.path is not None or setup.study.storage.keep == "small"
+
+
+def _why_not_stored(recipe: Recipe, latest: Mapping[str, Any] | None) -> str:
+    if latest is None:
+        return "it has not been computed yet"
+    if latest["key"] == recipe.key:
+        return "its files were deleted"
+    same_version = latest["algorithm"] == recipe.algorithm
+    changes = [
+        key
+        if key.endswith("file") or key == "lifetime" or len(f"{old}{new}") > 60
+        else f"{key} ({'not given' if old is None else old} -> {'not given' if new is None else new})"
+        for key in recipe.inputs | latest["inputs"]
+        if (old := latest["inputs"].get(key)) != (new := recipe.inputs.get(key))
+        # Another version may depend on other keys, which the user has not changed.
+        and (same_version or None not in (old, new))
+    ]
+    if changes:
+        return f"changed since the latest run: {', '.join(changes)}"
+    if not same_version:
+        return "this version of wearout computes it differently"
+    return f"it follows from {STAGES[STAGES.index(recipe.stage) - 1]}, which changed"
+
+
+def _as_fitted(setup: Setup, source: Source, store: Store) -> Setup:
+    """With its device files fitted to the profile's current, where the power stage has found that."""
+    if follows_profile(setup.study):
+        _, power = itertools.islice(recipes(setup, source, store), 2)
+        with contextlib.suppress(DamagedStage):
+            manifests = [store.manifest(each) for each in power.runs.values() or [power]]
+            if len(facts := [each["facts"] for each in manifests if each]) == len(manifests):
+                return setup.fitted_to(peak(joined_facts(facts, [1] * len(facts))))
+    return setup
+
+
+def _why(setup: Setup, store: Store, recipe: Recipe, latest: Mapping[str, Any] | None) -> str | None:
+    if recipe.runs:
+        before = (latest or {}).get("runs", {})
+        reasons = ((name, _why(setup, store, each, before.get(name))) for name, each in recipe.runs.items())
+        return "; ".join(f"{name}: {why}" for name, why in reasons if why) or None
+    try:
+        stored = store.find(recipe)
+    except DamagedStage as damage:
+        return str(damage)
+    if stored is None:
+        return _why_not_stored(recipe, latest)
+    return None if _usable(setup, stored) else "its series was not kept (storage.keep)"
+
+
+def status(setup: Setup, folder: Folder) -> dict[str, str | None]:
+    """For each stage, why it would be computed, or None where it would be reused. Writes nothing."""
+    store, latest = Store(folder), folder.recall("latest")
+    source = Source(setup)
+    return {
+        recipe.stage: _why(setup, store, recipe, latest.get(recipe.stage))
+        for recipe in recipes(_as_fitted(setup, source, store), source, store)
+    }
+
+
+class _Runner:
+    def __init__(
+        self,
+        setup: Setup,
+        folder: Folder,
+        last: int,
+        first_forced: int,
+        shelf: Mapping[str, Path],
+        source: Source,
+    ) -> None:
+        self.setup, self._store, self._source = setup, Store(folder), source
+        self._missions = [
+            _Runner(each, folder, last, first_forced, shelf, its_source)
+            for each, its_source in zip(setup.missions, self._source.missions, strict=True)
+        ]
+        self._last, self._first_forced, self._shelf = last, first_forced, shelf
+        self._latest = folder.recall("latest")
+        self.stored: dict[str, Stored] = {}
+        self.computed: set[str] = set()
+        self._start: Start | None = None
+
+    def plan(self, last: int) -> None:
+        """Sorts the stages into `stored` and `todo`."""
+        chain = recipes(self.setup, self._source, self._store)
+        self.recipes = {stage: next(chain) for stage in STAGES[: last + 1]}
+        for stage, recipe in self.recipes.items():
+            if recipe.runs:
+                self.stored[stage] = joined(self.setup, recipe, [each.stored for each in self._missions])
+        for stage in STAGES[: min(last + 1, self._first_forced)]:
+            if stage not in self.stored:
+                # The report reads the cycles even where nothing is computed.
+                self._look_up(stage, to_read=stage == "cycles")
+
+    @property
+    def todo(self) -> dict[str, Recipe]:
+        return {stage: recipe for stage, recipe in self.recipes.items() if stage not in self.stored}
+
+    def _look_up(self, stage: str, to_read: bool) -> None:
+        recipe = self.recipes[stage]
+        self.stored.pop(stage, None)
+        try:
+            stored = self._store.find(recipe, to_read=to_read)
+        except DamagedStage as damage:
+            _log.warning(f"Computing the {stage} stage again: {damage}.")
+            return
+        if stored is None and self._latest.get(stage, {}).get("key") == recipe.key:
+            _log.warning(f"Computing the {stage} stage again: {self._store.place(recipe)} is missing.")
+        if stored is not None and _usable(self.setup, stored):
+            self.stored[stage] = stored
+
+    def verify_inputs(self) -> None:
+        """Checks the checksum of every series that will be read. A damaged one joins `todo`, and has its
+        own inputs."""
+        from wearout.engine.stream import sources
+
+        for stage in reversed(LONG_STAGES):
+            has_series = [name for name, stored in self.stored.items() if name in LONG_STAGES and stored.path]
+            read = sources(self.todo, has_series, self.setup.study.cabinet is not None)
+            if stage in self.stored and read.get(stage):
+                self._look_up(stage, to_read=True)
+
+    def prepare(self) -> None:
+        """Checksums leave the interpreter free, so the kernels are loaded meanwhile."""
+        from wearout.engine.stream import load_kernels
+        from wearout.engine.threads import Lanes
+
+        with Lanes() as lanes:
+            stages, verified = list(self.todo), lanes.submit("verify", self.verify_inputs)
+            load_kernels(stages)
+            lanes.value(verified)
+
+    def stream(self, stages: Collection[str], progress: "Progress | None") -> None:
+        if todo := {stage: recipe for stage, recipe in self.todo.items() if stage in stages}:
+            from wearout.engine.stream import Pass
+
+            one_pass = Pass(
+                self.setup.study, self._source, self.stored, todo, self._store, self._shelf, self._start
+            )
+            self.stored |= one_pass.run(progress)
+            self.computed.update(todo)
+
+    def compute(self, progress: "Progress | None") -> None:
+        from wearout.reliability import stage as reliability
+        from wearout.store.parquet import write_table
+        from wearout.wear import stage as damage
+
+        if self.todo.keys() & RUN_STAGES:
+            self.prepare()
+        study = self.setup.study
+        if (
+            "profile" in self.todo
+            and study.storage.keep == "all"
+            and duty_of(study, self._source.shape).needs_whole_profile
+        ):
+            self.stream(["profile"], progress)
+        self.stream(RUN_STAGES, progress)
+        running_share(self.setup, self.stored["profile"])  # Refuses more hours than a year has.
+        for stage, module in (("damage", damage), ("reliability", reliability)):
+            if recipe := self.todo.get(stage):
+                table, facts = module.compute(self.setup, self.stored)
+                write_table(self._store.draft(recipe), recipe, [table])
+                self.stored[stage] = self._store.publish(recipe, facts)
+                self.computed.add(stage)
+
+    def _bring_up(self, last: int, progress: "Progress | None") -> None:
+        for runner, setup in zip(self._missions, self.setup.missions, strict=True):
+            runner.setup = setup
+            with faults_named(setup.run_name):
+                runner._bring_up(min(last, len(RUN_STAGES) - 1), progress)
+            self.computed |= runner.computed
+        self.plan(last)
+        while self.todo:
+            try:
+                self.compute(progress)
+            except StartOver as again:
+                self._start = again.start if isinstance(again, Unsettled) else None
+
+    def finish(self, progress: "Progress | None") -> Self:
+        if self._last > (power := STAGES.index("power")) and follows_profile(self.setup.study):
+            self._bring_up(power, progress)
+            self.setup = self.setup.fitted_to(peak(self.stored["power"].facts))
+        self._bring_up(self._last, progress)
+        return self
+
+
+def run_stages(
+    setup: Setup,
+    folder: Folder,
+    *,
+    until: str = STAGES[-1],
+    from_stage: str | None = None,
+    progress: "Progress | None" = None,
+    latest: bool = True,
+    shelf: Mapping[str, Path] | None = None,
+    records: Records | None = None,
+) -> Run:
+    """Bring the stages up to `until` up to date, recomputing `from_stage` and all after it in any case.
+
+    With `latest`, the folder notes these stages as its current ones, for `status` and for pruning.
+    `shelf` gives, by their keys, places outside the store for long series that the store does not keep:
+    such a series is read from there if it is there, and put there if it is computed.
+    Runs that differ in their averaging can share `records`.
+    """
+    last, first_forced = _position(until), len(STAGES) if from_stage is None else _position(from_stage)
+    if last < first_forced < len(STAGES):
+        raise InputError(f"--from {from_stage} lies after --until {until}, so there is nothing to do.")
+    new_runner = partial(_Runner, setup, folder, last, first_forced, shelf or {})
+    with folder.working():
+        try:
+            runner = new_runner(Source(setup, records)).finish(progress)
+        except InputChanged:
+            _log.warning("Starting again, because an input file changed while it was being read.")
+            if records:
+                records.forget()
+            runner = new_runner(Source(setup, records)).finish(progress)
+        if latest:
+            with folder.lock():
+                used = {stage: recipe.provenance() for stage, recipe in runner.recipes.items()}
+                folder.remember("latest", folder.recall("latest") | used)
+    stages = {stage: runner.stored[stage] for stage in runner.recipes}
+    return Run(runner.setup, folder, stages, frozenset(runner.computed))

@@ -1,0 +1,217 @@
+"""Temperature-free losses for a chunk of operating points, from a table."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Floats
+from wearout.converters.chip_losses import PositionLosses
+from wearout.kernels.jit import (
+    Doubles,
+    Doubles2,
+    Indices,
+    Singles,
+    Singles3,
+    SinglesIn,
+    double,
+    helper,
+    kernel,
+    signed,
+)
+from wearout.kernels.vectors import load, store, width_for
+from wearout.losses.points import Points
+
+_FIXED, _PER_MODULATION, _PER_VOLTAGE = range(3)
+# A power is a straight line in each 1/256 of an octave, which is right to a few millionths and found from a
+# float's leading bits. The lines span 1e-6 to 1e6, and below them the power is zero.
+_SHIFT, _LINES = 15, 40 * 256
+_FIRST_LINE = int(np.float32(2**-20).view(np.int32)) >> _SHIFT
+
+
+@kernel
+def _at_temperature(
+    watts: Singles3, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices, loss_w: Singles
+) -> None:
+    for i in range(slow_c.size):
+        at, lane = np.uint32(places[i]), np.uint32(chip)
+        loss = watts[at, 0, lane] + watts[at, 1, lane] * (slow_c[i] - np.float32(reference_c))
+        loss_w[i] = max(loss, np.float32(0))
+
+
+class LossSeries(NamedTuple):
+    """One chunk."""
+
+    p_w: NDArray[np.float32]
+    q_var: NDArray[np.float32]
+    current_a: NDArray[np.float32]
+    ratio: NDArray[np.float32]
+    modulation: NDArray[np.float32]
+    voltage: NDArray[np.float32] | None
+    capacitor_w: NDArray[np.float32]
+    watts: NDArray[np.float32]
+    """[sample, base (W) or slope (W/K), chip], with chips of zeros that fill up a vector."""
+    frequency_hz: NDArray[np.float32] | None = None
+    speed_rpm: NDArray[np.float32] | None = None
+    torque_nm: NDArray[np.float32] | None = None
+
+    def chip_w(
+        self, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices | None = None
+    ) -> Singles:
+        """A chip's loss at its temperatures, which are those of all the samples or of the given ones."""
+        places = np.arange(slow_c.size, dtype=np.int32) if places is None else places
+        loss_w = np.empty_like(slow_c)
+        _at_temperature(self.watts, chip, reference_c, slow_c, places, loss_w)
+        return loss_w
+
+
+class Coefficients(NamedTuple):
+    """The mean losses at each of the evenly spaced `ratios`. The first three are [position, term, ratio]."""
+
+    ratios: Floats
+    fixed: Floats
+    per_modulation: Floats
+    per_voltage: Floats
+    """What a DC voltage of twice the study's would add."""
+    capacitor: Floats
+    """[power of m, ratio]: one capacitor's watts over Î²."""
+
+
+@helper
+def _row(ratio: float, max_ratio: float, rows: int) -> tuple[int, Any]:
+    """The row before a ratio, and how far that lies toward the next."""
+    position = np.float32(ratio) * np.float32((rows - 1) / (2 * max_ratio)) + np.float32((rows - 1) / 2)
+    row = min(max(signed(position), 0), rows - 1)
+    return row, position - np.float32(row)
+
+
+@cache
+def _looking_up(width: int) -> Callable[..., None]:
+    """The kernel for that many lanes of chips. A vector has their bases and then their slopes."""
+    lanes = 2 * width
+
+    @helper
+    def term(table: Singles3, at: int, part: float) -> Any:
+        return load(table, 2 * at, lanes) + part * load(table, 2 * at + 1, lanes)
+
+    @helper
+    def power(lines: Singles3, layer: int, value: float) -> Any:
+        line = (signed(np.float32(value).view(np.int32)) >> _SHIFT) - _FIRST_LINE
+        return term(lines, layer * _LINES + min(max(line, 0), _LINES - 1), value)
+
+    @kernel
+    def look_up(
+        table: Singles3,
+        max_ratio: float,
+        kinds: Indices,
+        current_powers: Singles3,
+        voltage_powers: Singles3,
+        current_a: SinglesIn,
+        ratio: SinglesIn,
+        modulation: SinglesIn,
+        voltage: SinglesIn,
+        watts: Singles3,
+    ) -> None:
+        """For each of the `kinds`, a row of `table` has a layer of A, B and C, each followed by its change to
+        the next row. `voltage` is empty where it does not vary."""
+        for i in range(current_a.size):
+            (row, part), current = _row(ratio[i], max_ratio, table.shape[0]), current_a[i]
+            found = 0.0 * load(table, 0, lanes)
+            for layer in range(kinds.size):
+                at, raised = 3 * (row * kinds.size + layer), power(current_powers, layer, current)
+                if voltage.size:
+                    raised = raised * power(voltage_powers, layer, voltage[i])
+                added = (term(table, at, part) + term(table, at + 1, part) * current) * current
+                added += term(table, at + 2, part) * raised
+                if kinds[layer] != _FIXED:
+                    added = added * (modulation[i] if kinds[layer] == _PER_MODULATION else voltage[i] - 1)
+                found += added
+            store(watts, i, found)
+
+    return look_up
+
+
+@kernel
+def _capacitor_and_sums(
+    table: Doubles2,
+    max_ratio: float,
+    p_w: SinglesIn,
+    current_a: SinglesIn,
+    ratio: SinglesIn,
+    modulation: SinglesIn,
+    capacitor_w: Singles,
+    sums: Doubles,
+) -> None:
+    """A row of `table` has the factors of 1, m and m², and their changes to the next."""
+    throughput, p2, current2, current15 = sums[0], sums[1], sums[2], sums[3]
+    for i in range(p_w.size):
+        p, current, m = double(p_w[i]), double(current_a[i]), modulation[i]
+        row, part = _row(ratio[i], max_ratio, table.shape[0])
+        bank = load(table, 2 * row, 4) + part * load(table, 2 * row + 1, 4)
+        capacitor_w[i] = (bank[0] + m * (bank[1] + m * bank[2])) * (current * current)
+        throughput, p2 = throughput + abs(p), p2 + p * p
+        current2, current15 = current2 + current * current, current15 + current * math.sqrt(current_a[i])
+    sums[0], sums[1], sums[2], sums[3] = throughput, p2, current2, current15
+
+
+def _with_changes(rows: Floats) -> Floats:
+    return np.stack([rows, np.diff(rows, axis=0, append=rows[-1:])], axis=-2)
+
+
+def _lines(exponents: Floats) -> Singles3:
+    """[layer and line, the value at zero or the slope, lane], from [layer, chip]."""
+    distinct, which = np.unique(np.tile(exponents, 2), return_inverse=True)
+    knots = ((_FIRST_LINE + np.arange(_LINES + 1, dtype=np.int32)) << _SHIFT).view(np.float32)[:, None]
+    powers = knots**distinct
+    slopes = np.diff(powers, axis=0) / np.diff(knots, axis=0)
+    lines = np.stack([powers[:-1] - slopes * knots[:-1], slopes], axis=1).astype(np.float32)
+    lines[0] = 0
+    return np.concatenate([lines.take(each, axis=2) for each in which.reshape(len(exponents), -1)])
+
+
+class LossTable:
+    """Turns points into losses. `sums` gathers |P|, P², Î² and Î^1.5 over all the samples seen.
+
+    Each chip's own position comes first among `positions`, in the chips' order, and body diodes follow. Those
+    have powers of their own, and so lie in further layers of the chips that they heat.
+    """
+
+    def __init__(
+        self, positions: Sequence[PositionLosses], table: Coefficients, voltage_varies: bool
+    ) -> None:
+        chips = list(dict.fromkeys(each.chip for each in positions))
+        self._width, self._max_ratio = width_for(len(chips)), float(table.ratios[-1])
+        by_kind = np.array([table.fixed, table.per_modulation, table.per_voltage * voltage_varies])
+        terms = np.zeros((2, 3, self._width, *table.fixed.shape[1:]))
+        exponents = np.zeros((2, 2, self._width))
+        for at, each in enumerate(positions):
+            body, lane = int(at >= len(chips)), chips.index(each.chip)
+            terms[body, :, lane] = by_kind[:, at]
+            exponents[:, body, lane] = each.switching.exponent, each.switching.voltage_exponent
+        needed = np.asarray(terms.any(axis=(2, 3, 4)))
+        needed[0, _FIXED] = True
+        bodies, kinds = np.nonzero(needed)
+        # From [layer, lane, base or slope, term, ratio] to [ratio, layer and term, base or slope and lane].
+        rows = terms[needed].reshape(kinds.size, self._width, 2, 3, -1).transpose(4, 0, 3, 2, 1)
+        rows = _with_changes(rows.reshape(len(rows), -1, 2 * self._width)).astype(np.float32)
+        self._layers = (
+            *(rows.reshape(len(rows), -1, 2 * self._width), self._max_ratio, kinds.astype(np.int32)),
+            _lines(exponents[0, bodies]),
+            _lines(exponents[1, bodies]) if voltage_varies else np.empty((0, 0, 0), np.float32),
+        )
+        self._capacitor = _with_changes(np.pad(table.capacitor.T, ((0, 0), (0, 1)))).reshape(-1, 8)
+        self._look_up, self._voltage_varies = _looking_up(self._width), voltage_varies
+        self.sums = np.zeros(4)
+
+    def feed(self, points: Points, ratio: NDArray[np.float32]) -> LossSeries:
+        current, voltage = points.current_a, points.voltage
+        assert (voltage is not None) == self._voltage_varies
+        watts, capacitor = np.empty((current.size, 2, self._width), np.float32), np.empty_like(current)
+        samples = current, ratio, points.modulation
+        self._look_up(*self._layers, *samples, current[:0] if voltage is None else voltage, watts)
+        _capacitor_and_sums(self._capacitor, self._max_ratio, points.p_w, *samples, capacitor, self.sums)
+        motion = (points.frequency_hz, points.speed_rpm, points.torque_nm)
+        return LossSeries(points.p_w, points.q_var, *samples, voltage, capacitor, watts, *motion)

@@ -1,0 +1,120 @@
+"""A permanent-magnet machine's torque and speed."""
+
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wearout.errors import InputError, OverloadError
+from wearout.operation.duties.drive import Drive
+from wearout.operation.duties.duty import Feed
+from wearout.operation.profile import Shape, moment
+from wearout.profiles.series import Chunk
+from wearout.streaming.streamed import Context
+from wearout.study.merging import table_values
+from wearout.study.schema import Study
+from wearout.text import number
+
+
+class Machine(Drive):
+    tables: ClassVar[tuple[str, ...]] = ("machine",)
+    _samples = _held = 0
+    _first_held: dict[str, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.study.machine is None:
+            raise InputError(
+                "The profile gives a machine's torque, so the study needs a [machine] table. "
+                "`wearout init ev-800v` writes one."
+            )
+        super().__post_init__()
+
+    @staticmethod
+    def takes(study: Study, shape: Shape) -> bool:
+        return "torque_nm" in shape.columns
+
+    def shaft_inputs(self) -> dict[str, Any]:
+        if "speed_rpm" not in self.shape.columns:
+            raise InputError(
+                "The profile has a torque, but no column speed_rpm. Add one, or name it in "
+                "profile.shaft_speed."
+            )
+        return {}
+
+    def shaft(self, profile: Chunk) -> Chunk:
+        """The `torque_nm` that is asked for, and `speed_rpm`."""
+        return profile
+
+    def own_inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+        study = self.study
+        return (
+            self.shaft_inputs()
+            | table_values(study, "machine")
+            | table_values(study, "power", "scale")
+            | {"the modulation's limit": study.topology.modulation_limit}
+        )
+
+    def samples(self, context: Context) -> Feed:
+        from wearout.operation.models import machine as physics
+
+        assert self.study.machine is not None
+        machine = physics.Machine(**self.study.machine.model_dump())
+        limit, scale = np.float32(self.study.topology.modulation_limit), np.float32(self.study.power.scale)
+
+        def feed(profile: Chunk) -> Chunk:
+            shaft, half_dc_v = self.shaft(profile), profile["dc_voltage_v"] / 2
+            asked_nm, speed_rpm = shaft["torque_nm"] * scale, shaft["speed_rpm"]
+            frequency_hz = speed_rpm * np.float32(machine.pole_pairs / 60)
+            found = physics.operate(
+                machine, asked_nm, frequency_hz, np.asarray(limit * half_dc_v, np.float32)
+            )
+            if (beyond := np.isnan(found.torque_nm)).any():
+                at = int(beyond.argmax())
+                raise OverloadError(
+                    f"The machine cannot reach {number(speed_rpm[at])} rpm, at "
+                    f"{context.moment(self._samples + at)}: even without torque, machine.max_current_a "
+                    f"cannot weaken its field enough for {2 * half_dc_v[at]:.4g} V. Check the speed and its "
+                    "unit, machine.flux_wb and machine.pole_pairs, or raise the DC voltage."
+                )
+            held = (np.abs(found.torque_nm) < 0.999 * np.abs(asked_nm)) & (asked_nm * speed_rpm >= 0)
+            if (places := np.flatnonzero(held & (half_dc_v > 0))).size and not self._held:
+                at = int(places[0])
+                values = {"asked_nm": asked_nm, "given_nm": found.torque_nm, "at_rpm": speed_rpm}
+                self._first_held = {"sample": self._samples + at} | {
+                    k: float(v[at]) for k, v in values.items()
+                }
+            self._held += places.size
+            self._samples += asked_nm.size
+            return {
+                "current_a": found.current_a,
+                "frequency_hz": frequency_hz,
+                "modulation": np.minimum(found.voltage_v / np.maximum(half_dc_v, 1e-3), limit),
+                "power_factor": found.cosine,
+                "leading": found.sine < 0,
+                "speed_rpm": speed_rpm,
+                "torque_nm": found.torque_nm,
+            }
+
+        return feed
+
+    def facts(self) -> dict[str, Any]:
+        return super().facts() | {"held_samples": self._held, "first_held": self._first_held}
+
+    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
+        yield from super().warnings(profile, power)
+        if first := power["first_held"]:
+            yield (
+                f"The machine cannot reach the torque in {power['held_samples']:,} of {profile['samples']:,} "
+                f"samples, and is held at its limit. The first is {moment(first['sample'], profile)}, which "
+                f"asks for {number(first['asked_nm'])} N·m at {number(first['at_rpm'])} rpm and gets "
+                f"{number(first['given_nm'])}. Check machine.max_current_a and the DC voltage."
+            )
+
+    def assumptions(self) -> Iterator[str]:
+        yield from super().assumptions()
+        yield (
+            "The machine has constant inductances and no iron loss, and takes the least current for its "
+            "torque. It does all the braking that it can, and the brakes take the rest."
+        )
+        yield from self.defaults("machine", "resistance_ohm")

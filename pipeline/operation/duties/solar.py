@@ -1,0 +1,150 @@
+"""A solar inverter: the array's power up to the rating, at the array's voltage."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wearout.constants import YEAR_H
+from wearout.operation.duties.duty import Duty, Feed, rated
+from wearout.operation.profile import Shape
+from wearout.parts import hardware
+from wearout.profiles.series import Chunk
+from wearout.streaming.streamed import Context
+from wearout.study.keys.pv import Pv
+from wearout.study.merging import table_values
+from wearout.study.schema import Study
+from wearout.text import duration, percent
+
+_WIND_M_S = 1.0
+_NIGHT_SHARE = 0.001
+"""Of the rating. Below it the array cannot keep the inverter running."""
+_HIDDEN = {200: ("1 min", "10 to 15 %"), 1500: ("10 min", "42 to 57 %"), math.inf: ("1 h", "60 to 83 %")}
+"""By the step up to which it serves, the measurement in docs/solar.md."""
+_USUAL_SIZES = (0.3, 3)
+_NOTABLE_SHARE = 0.05
+
+
+class Solar(Duty):
+    tables = ("pv",)
+    _sums: Counter[str]
+
+    @staticmethod
+    def takes(study: Study, shape: Shape) -> bool:
+        return shape.is_sun
+
+    @property
+    def _pv(self) -> Pv:
+        assert self.study.pv
+        return self.study.pv
+
+    @property
+    def voltage_varies(self) -> bool:
+        return self._pv.voltage_v is not None
+
+    def inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+        study = self.study
+        inputs = self.power_inputs() | rated(study, "a solar inverter")
+        inputs |= table_values(study, "pv", "peak_w", "power_per_k", "losses", "night_var")
+        if self.voltage_varies:
+            grid = hardware.grid(study)
+            inputs |= table_values(study, "pv", "voltage_v", "voltage_per_k")
+            inputs["what the grid needs"] = [
+                float(f"{grid.idle_modulation * grid.dc_voltage_v / study.topology.modulation_limit:.12g}"),
+                grid.drop_per_va,
+            ]
+        return inputs
+
+    def start(self, context: Context) -> Feed:
+        from wearout.operation.models import solar
+
+        pv, study, self._sums = self._pv, self.study, Counter()
+        grid, limit, rated_w = hardware.grid(study), study.topology.modulation_limit, study.power.rated_w
+        assert rated_w is not None
+
+        def feed(profile: Chunk) -> Chunk:
+            poa_w_m2 = profile["poa_w_m2"]
+            cells_c = solar.cell_c(poa_w_m2, profile["ambient_c"], profile.get("array_wind_m_s", _WIND_M_S))
+            offered_w = solar.array_w(poa_w_m2, cells_c, pv.peak_w * (1 - pv.losses), pv.power_per_k)
+            power = self.at_the_grid(profile | {"p_w": offered_w})
+            offered_w = power["p_w"]
+            p_w = power["p_w"] = np.minimum(offered_w, np.float32(rated_w))
+            power["clipped_w"] = offered_w - p_w
+            if pv.night_var is not None:
+                dark = p_w < _NIGHT_SHARE * rated_w
+                power["q_var"] = np.where(dark, np.float32(pv.night_var), power["q_var"])
+            self._sums["samples"] += p_w.size
+            self._sums["clipping"] += int(np.count_nonzero(power["clipped_w"]))
+            for name, values in (("poa_w_m2", poa_w_m2), ("p_w", p_w), ("clipped_w", power["clipped_w"])):
+                self._sums[name] += values.sum(dtype=np.float64)
+            if pv.voltage_v is not None:
+                own_v = pv.voltage_v * (1 + pv.voltage_per_k * (cells_c - 25))
+                needed_v = solar.needed_v(grid, limit, p_w, power["q_var"])
+                power["dc_voltage_v"] = np.maximum(own_v, needed_v)
+                self._sums["held_w"] += p_w[own_v < needed_v].sum(dtype=np.float64)
+            return power
+
+        return feed
+
+    def facts(self) -> dict[str, Any]:
+        """Means, rounded so that they do not depend on where chunks are cut."""
+        names = ("poa_w_m2", "p_w", "clipped_w", "clipping", "held_w")
+        return {f"mean_{name}": float(f"{self._sums[name] / self._sums['samples']:.8g}") for name in names}
+
+    def results(self, power: Mapping[str, Any], hours_per_year: float) -> dict[str, Any]:
+        kwh = hours_per_year / 1000
+        offered_w = power["mean_p_w"] + power["mean_clipped_w"]
+        return {
+            "pv": {
+                "irradiation_kwh_per_m2_per_year": power["mean_poa_w_m2"] * kwh,
+                "yield_kwh_per_year": power["mean_p_w"] * kwh,
+                "clipped_kwh_per_year": power["mean_clipped_w"] * kwh,
+                "clipped_share": power["mean_clipped_w"] / offered_w if offered_w else 0.0,
+                "clipping_h_per_year": power["mean_clipping"] * hours_per_year,
+            }
+        }
+
+    def coarse_step(self) -> str:
+        step_s = self.shape.step_s
+        means, hidden = next((text for up_to_s, text in _HIDDEN.items() if step_s < up_to_s))
+        return (
+            f"The profile's step of {step_s:g} s hides passing clouds, and may understate the chips' damage "
+            f"and the clipping. On one measured cloudy day, means over {means} hid {hidden} of the damage, "
+            "depending on the lifetime model; on clear days, almost none."
+        )
+
+    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
+        study = self.study
+        size = self._pv.peak_w / (study.power.rated_w or 1)
+        if not _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
+            yield f"pv.peak_w is {size:.3g} times power.rated_w, where 1 to 1.5 is usual. Both are in W."
+        if power["mean_held_w"] > _NOTABLE_SHARE * power["mean_p_w"]:
+            yield (
+                f"For {percent(power['mean_held_w'] / power['mean_p_w'])} of the yield, the array's voltage "
+                "is below what the grid needs, and the DC voltage was held at that. The power lost by it, "
+                "or a boost stage, is not computed (pv.voltage_v)."
+            )
+        covered_s = profile["samples"] * self.shape.step_s
+        if covered_s < 0.9 * YEAR_H * 3600 and not (study.profile.runs_per_year or study.mission):
+            yield (
+                f"The profile covers {duration(covered_s)}, and the yield and the life take the whole year "
+                "to be like it."
+            )
+
+    def remarks(self) -> Iterator[str]:
+        own_v, study_v = self._pv.voltage_v, self.study.converter.dc_voltage_v
+        if own_v and study_v and not 0.8 < study_v / own_v < 1.25:
+            yield (
+                f"The DC voltage follows pv.voltage_v ({own_v:g} V), but the ripple's shape and the fits of "
+                f"device files are those at {study_v:.4g} V (converter.dc_voltage_v)."
+            )
+        if self.study.profile.scale_to_rated:
+            yield "profile.scale_to_rated has no effect on irradiance, whose power follows pv.peak_w."
+
+    def assumptions(self) -> Iterator[str]:
+        yield from self.defaults("pv", "power_per_k", "losses", *["voltage_per_k"] * self.voltage_varies)
+        wind = "" if "array_wind_m_s" in self.shape.columns else f", in a wind of {_WIND_M_S:g} m/s"
+        yield f"The cells' temperature is that of an open rack by Faiman's model{wind}."

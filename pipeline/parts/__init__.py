@@ -1,0 +1,1 @@
+"""A converter as a list of parts."""

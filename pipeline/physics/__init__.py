@@ -1,1 +1,0 @@
-"""The calculation, as plain functions and small state holders on arrays."""

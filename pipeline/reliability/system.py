@@ -1,0 +1,265 @@
+"""A study's converter as a system: from its parts' wear-out to arms, their redundancy scheme and lives."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Floats
+from wearout.constants import CAPACITOR
+from wearout.errors import InputError
+from wearout.parts.layout import Layout
+from wearout.reliability import handbook, lives, maintenance, simulation, uncertainty
+from wearout.reliability.arm import Arm, Curve, Mode, Scheme, Speeds, Stress, Submodule, power_law
+from wearout.reliability.weibull import Weibull
+from wearout.study import system_data
+from wearout.study.keys.converter import MAX_SUBMODULES
+from wearout.study.keys.system import SubmoduleType
+from wearout.study.schema import Study
+
+Member = TypeVar("Member", Arm, Submodule)
+SubmoduleGroup = dict[str, Weibull]
+"""The wear-out of one copy of each part, in submodules that run alike."""
+
+_MAX_STRESS = 10.0
+"""Keeps the handbook's exponential finite where a rating is given in the wrong unit."""
+
+
+def settings(study: Study) -> dict[str, Any]:
+    """The study's values that a `Converter` reads."""
+    system, converter = study.system, study.converter
+    if system.correlation and system.model == "scheme" and converter.redundancy != "active":
+        raise InputError(
+            f"system.correlation goes with active spares only, but system.model = 'scheme' and "
+            f"converter.redundancy = '{converter.redundancy}'. Remove system.correlation or system.model."
+        )
+    return {
+        "seed": study.seed,
+        "converter": converter.model_dump(
+            include={"submodules", "required_submodules", "redundancy", "dc_voltage_v"}
+        ),
+        "cabinet": {"arms": study.cabinet and study.cabinet.arms},
+        **{part.table: {"rated_voltage_v": part.rated_v} for part in Layout.of(study).parts.values()},
+        "system": {**system.model_dump(), "fit": system.fit.by_part()},
+    }
+
+
+def _years(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def b10_of(curve: Curve, rounds: int = 5) -> float | None:
+    return _years(lives.lives(curve, [0.1], rounds)[0])
+
+
+@dataclass
+class Converter:
+    """The study's `Layout` with its parts' wear-out. A scheme's name of None means plain k-out-of-n."""
+
+    study: Study
+    groups: list[SubmoduleGroup]
+    counts: NDArray[np.int64]
+    """[arm, group]: the mix of submodules in each arm."""
+    temperatures_c: dict[str, float]
+    """Each part's mean in the worst submodule."""
+    cosmic_fit: Mapping[str, float] = field(default_factory=dict)
+    """Of one copy of each chip that has such a rate."""
+    running: float = 1
+    """The share of the time in which it runs. The constant rates hold for that time alone."""
+    extra_fit: float = 0
+    """A further constant rate of each submodule, which does not follow the voltage."""
+
+    def __post_init__(self) -> None:
+        study, converter = self.study, self.study.converter
+        self.layout = layout = Layout.of(study)
+        self.required = math.ceil(layout.required / (study.system.submodule.levels - 1))
+        self.spares = layout.spares
+        self.shares_load = converter.redundancy == "load-sharing" and layout.arms > 1
+        """Whether another number of spares means another voltage, and so other wear."""
+        self.most_spares = MAX_SUBMODULES - layout.required if self.shares_load else maintenance.MAX_SPARES
+        self.own_scheme: str | None = converter.redundancy if study.system.model == "scheme" else None
+        self.switches = [name for name, kind in layout.chips.items() if kind == "igbt"]
+
+    @cached_property
+    def copies(self) -> dict[str, float]:
+        """How many of each part bring a submodule down: the layout's, scaled by `system.submodule`."""
+        own, usual = self.study.system.submodule, SubmoduleType()
+        if own.model_fields_set & {"igbts", "diodes"}:
+            copies = self.study.topology.copies
+            usual = SubmoduleType(igbts=copies * usual.igbts, diodes=copies * usual.diodes)
+        return {
+            name: part.count * getattr(own, f"{part.kind}s") / getattr(usual, f"{part.kind}s")
+            for name, part in self.layout.parts.items()
+        }
+
+    @property
+    def banks(self) -> int:
+        """Constant rates are those of a whole bank of capacitors."""
+        return self.study.system.submodule.capacitors * self.study.topology.banks
+
+    def rated_v(self, name: str) -> float:
+        """A part's rated voltage, or else the one that the usual derating would give it."""
+        part, derating = self.layout.parts[name], system_data.shipped()["topologies"]["derating"]
+        return float(part.rated_v or part.voltage * self.study.topology.bare_voltage_v / derating)
+
+    def stress(self, name: str, voltage_v: float) -> float:
+        """A part's voltage over its rating, where the submodule has `voltage_v`."""
+        return min(voltage_v * self.layout.parts[name].voltage / self.rated_v(name), _MAX_STRESS)
+
+    def stresses(self, voltage_v: float) -> tuple[float, float]:
+        """Of the most stressed switch, and of the capacitor."""
+        return max(self.stress(name, voltage_v) for name in self.switches), self.stress(CAPACITOR, voltage_v)
+
+    @cached_property
+    def speeds(self) -> Speeds:
+        exponent = self.study.system.voltage_exponent
+        if exponent is not None:
+            return power_law(exponent)
+        return handbook.speeds(*self.stresses(self.study.topology.bare_voltage_v))
+
+    def scheme(self, name: str | None) -> Scheme:
+        system = self.study.system
+        name = name or "active"
+        return Scheme(name, system.standby_ratio, self.speeds, system.correlation if name == "active" else 0)
+
+    @cached_property
+    def random_modes(self) -> list[Mode]:
+        fit, parts = self.study.system.fit.by_part(), self.study.system.submodule
+        chips = {chip: fit[kind] + self.cosmic_fit.get(chip, 0) for chip, kind in self.layout.chips.items()}
+        electronics = parts.controls * fit["control"] + parts.power_supplies * fit["power_supply"]
+        rates = {
+            Stress.CHIP: sum(self.copies[chip] * each for chip, each in chips.items()),
+            Stress.CAPACITOR: self.banks * fit["capacitor"],
+            Stress.ELECTRONICS: electronics + self.extra_fit,
+        }
+        return [Mode.constant(stress, self.running * rate) for stress, rate in rates.items()]
+
+    def wear_modes(self, group: SubmoduleGroup, voltage: float = 1.0) -> dict[str, Mode]:
+        """The first failure among each part's copies, for wear that was found at `voltage`, per unit."""
+        speeds, chips, modes = self.speeds(np.array([voltage]))[0], self.layout.chips, {}
+        for part, life in group.items():
+            stress = Stress.CHIP if part in chips else Stress.CAPACITOR
+            scaled = Weibull(life.shape, life.scale * float(speeds[stress]))
+            modes[part] = Mode.first_of(stress, scaled, self.copies[part])
+        return modes
+
+    def submodules(self, name: str | None) -> list[Submodule]:
+        """One for each group. A scheme's own model starts from the wear-out at U_dc / required."""
+        voltage = self.study.topology.cell_voltage_v / self.study.topology.bare_voltage_v if name else 1.0
+        return [
+            Submodule.of([*self.wear_modes(group, voltage).values(), *self.random_modes])
+            for group in self.groups
+        ]
+
+    def arms(self, name: str | None) -> list[Arm]:
+        kinds = self.submodules(name)
+        return [Arm.of(kinds, row, self.required).resized(self.spares) for row in self.counts]
+
+    def arm_curves(self, arms: Sequence[Arm], name: str | None, effort: simulation.Effort) -> list[Curve]:
+        """Equal arms share one curve. Unequal ones share the work, and get their own random numbers."""
+        distinct = dict.fromkeys(arms)
+        share = simulation.Effort(effort.draws, effort.work / len(distinct))
+        curves = {
+            arm: lives.arm_curve(arm, self.scheme(name), self.study.seed + index, share)
+            for index, arm in enumerate(distinct)
+        }
+        return [curves[arm] for arm in arms]
+
+    @cached_property
+    def own_arms(self) -> list[Arm]:
+        return self.arms(self.own_scheme)
+
+    @cached_property
+    def own_curves(self) -> list[Curve]:
+        return self.arm_curves(self.own_arms, self.own_scheme, simulation.FULL)
+
+    def curve(self, spares: int | None = None) -> Curve:
+        """The converter's unreliability under the study's model, with its own spares or with `spares`."""
+        if spares in (None, self.spares):
+            return lives.in_series(self.own_curves)
+        arms = [arm.resized(spares or 0) for arm in self.own_arms]
+        return lives.in_series(self.arm_curves(arms, self.own_scheme, simulation.SKETCH))
+
+    @cached_property
+    def lives(self) -> dict[str, float | None]:
+        """`b1_years`, `b10_years` and `mttf_years` without maintenance; None for a life without end."""
+        found = map(_years, lives.summary(self.curve()))
+        return dict(zip(("b1_years", "b10_years", "mttf_years"), found, strict=True))
+
+    def life_with(
+        self, years: float, group: SubmoduleGroup, other: SubmoduleGroup, speeds: Mapping[str, Floats]
+    ) -> Floats:
+        """What a life of `years` becomes if a submodule like `group` is like `other` instead, with each part
+        wearing `speeds` times as fast. The constant rates stay.
+
+        It is the time at which that submodule has the same risk as before. That is exact for equal
+        submodules whose ageing does not depend on each other, and otherwise lets the one stand for all.
+        """
+        ones = np.ones_like(next(iter(speeds.values()), np.ones(1)))
+        random = [(mode, ones) for mode in self.random_modes]
+        new = [(mode, speeds.get(part, ones)) for part, mode in self.wear_modes(other).items()] + random
+        new = [(mode, speed) for mode, speed in new if math.isfinite(mode.life.scale)]
+        old = Submodule.of([*self.wear_modes(group).values(), *self.random_modes]).modes
+        if not (old and new):
+            return ones * (math.inf if old else years)
+        level = uncertainty.log_hazard([mode.life for mode in old], years)
+        return uncertainty.years_to_hazard(
+            [mode.life for mode, _ in new], np.array([s for _, s in new]), level
+        )
+
+    def weakest(self, spares: int) -> Arm:
+        """The weakest arm under the study's model, with that many spares."""
+        return self.own_arms[self.weakest_arm].resized(spares)
+
+    @cached_property
+    def weakest_arm(self) -> int:
+        """The arm with the shortest k-out-of-n B10."""
+        arms = self.arms(None)
+        return _weakest({arm: lives.arm_curve(arm, Scheme()) for arm in arms}, arms)
+
+    @cached_property
+    def weakest_group(self) -> int:
+        kinds = self.submodules(None)
+        return _weakest({kind: kind.unreliability for kind in kinds}, kinds)
+
+    def assumptions(self, name: str | None) -> list[str]:
+        """What a result under that scheme rests on, beyond the study's own values."""
+        system, redundancy = self.study.system, self.study.converter.redundancy
+        notes = []
+        if name is None and redundancy != "active" and self.spares:
+            notes.append(
+                f"Arms are plain k-out-of-n, though their spares are {redundancy}: no submodule's ageing "
+                "changes when another fails. system.model = 'scheme' uses that scheme's own model."
+            )
+        if name == "passive" and system.standby_ratio == system_data.STANDBY_RATIO:
+            notes.append(f"A waiting spare is assumed to age at {system.standby_ratio:g} of the usual speed.")
+        if name and "load-sharing" in (name, redundancy) and system.voltage_exponent is None:
+            notes.append(
+                "Ageing is assumed to follow the submodule's voltage as the handbook's voltage factors do."
+            )
+            notes += self.rating_assumptions()
+        if system.submodule.model_dump() != SubmoduleType().model_dump():
+            notes.append("The parts of this submodule type are assumed to wear as a half-bridge's do.")
+        return notes
+
+    def rating_assumptions(self) -> list[str]:
+        unrated = {
+            part.table: name for name in self.switches if not (part := self.layout.parts[name]).rated_v
+        }
+        return [
+            f"Handbook factors assume {'a MOSFET' if self.study.mosfet else 'an IGBT'} rated "
+            f"{self.rated_v(name):.0f} V ({table}.rated_voltage_v)."
+            for table, name in unrated.items()
+        ]
+
+
+def _weakest(curves: Mapping[Member, Curve], members: Sequence[Member]) -> int:
+    """Where the one with the shortest B10 stands among `members`."""
+    if len(curves) == 1:
+        return 0
+    b10 = [lives.lives(curve, [0.1], rounds=4)[0] for curve in curves.values()]
+    return members.index(list(curves)[int(np.argmin(b10))])

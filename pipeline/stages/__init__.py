@@ -1,1 +1,0 @@
-"""The seven stages, and in `running` what runs them."""

@@ -1,0 +1,1 @@
+"""What the stages share that take part in the pass over the samples."""

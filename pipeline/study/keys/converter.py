@@ -1,0 +1,114 @@
+"""The `[converter]` table."""
+
+import dataclasses
+from functools import lru_cache
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from wearout.converters import SUBMODULES, TOPOLOGIES
+from wearout.converters.topology import Topology
+from wearout.study.keys.values import Inductance, Rating
+from wearout.study.validation import MissingKey, Table
+
+MAX_SUBMODULES = 2000
+
+_AT_THE_GRID = ("dc_voltage_v", "grid_voltage_v", "frequency_hz")
+_UNTIL_READ_V = 600.0
+"""Stands in for a DC voltage that is left to the profile, until the power stage has found it."""
+
+
+class Converter(Table):
+    """The circuit. A key of another topology is an error."""
+
+    topology: str = "mmc"
+    """The other choices are the [bridges](converters.md) `two-level`, `npc` and `t-type`."""
+    dc_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
+    """The DC voltage from pole to pole. It is required, unless a drive's profile or a solar array gives
+    it."""
+    grid_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
+    """The grid's RMS voltage between the lines. It is required, except at variable speed."""
+    frequency_hz: float | None = Field(default=None, ge=1e-3, le=1e5)
+    """The grid's frequency, which is required likewise."""
+    switching_frequency_hz: float = Field(ge=0, le=1e8)
+    """How often each device switches."""
+    dead_time_s: float | None = Field(default=None, ge=0, le=1)
+    """How long a MOSFET's body diode conducts at each switching."""
+    parallel: int | None = Field(default=None, ge=1, le=1000)
+    """Modules that share each switch's current equally, on one heatsink."""
+    transformer_inductance_h: Inductance | None = None
+    """The leakage of one phase."""
+    arm_inductance_h: Inductance | None = None
+    """One arm's inductor."""
+    submodules: int = Field(default=1, ge=1, le=MAX_SUBMODULES)
+    """Installed in each arm."""
+    required_submodules: int = Field(default=1, ge=1, le=MAX_SUBMODULES)
+    """Those that an arm needs to run."""
+    redundancy: Literal["load-sharing", "active", "passive"] = "load-sharing"
+    """With `load-sharing` all installed submodules share the DC voltage, otherwise only the required ones."""
+    submodule: Literal["half-bridge", "full-bridge"] | None = None
+    """Its circuit."""
+    submodule_voltage_v: Rating | None = None
+    """A full bridge's voltage, otherwise its share of the DC voltage."""
+    filter_inductance_h: Inductance | None = None
+    """One phase's inductance between the bridge and the grid."""
+    modulation: Literal["sine", "space-vector", "discontinuous"] | None = None
+    """Three phases otherwise take `space-vector`. `discontinuous` needs two levels."""
+    phases: Literal[1, 3] | None = None
+    """1 makes `two-level` an H-bridge with unipolar sine modulation."""
+
+    @field_validator("topology")
+    @classmethod
+    def _known(cls, name: str) -> str:
+        if name.lower() not in TOPOLOGIES:
+            raise ValueError(f"it should be {', '.join(map(repr, TOPOLOGIES))}")
+        return name.lower()
+
+    @model_validator(mode="after")
+    def _fits_its_topology(self) -> Self:
+        if foreign := [key for key in self.foreign_keys if key in self.model_fields_set]:
+            raise ValueError(foreign_message(foreign, self._kind))
+        needed = [each.name for each in dataclasses.fields(self._kind) if each.default is dataclasses.MISSING]
+        for key in (*_AT_THE_GRID, *needed):
+            if key not in self.model_fields_set and not (self._kind.drives and key in _AT_THE_GRID):
+                raise MissingKey(key)
+        if self.required_submodules > self.submodules:
+            raise ValueError(
+                f"required_submodules ({self.required_submodules}) cannot be more than "
+                f"submodules ({self.submodules})"
+            )
+        if 2 * (self.dead_time_s or 0) * self.switching_frequency_hz > 0.5:
+            raise ValueError("dead_time_s takes up most of a switching period. Give it in seconds")
+        _ = self.described
+        return self
+
+    @property
+    def _kind(self) -> type[Topology]:
+        kind = TOPOLOGIES[self.topology]
+        return SUBMODULES[self.submodule] if self.submodule and kind in SUBMODULES.values() else kind
+
+    @property
+    def foreign_keys(self) -> list[str]:
+        """Those that only other topologies have."""
+        others = (*TOPOLOGIES.values(), *SUBMODULES.values())
+        keys = dict.fromkeys(each.name for kind in others for each in dataclasses.fields(kind))
+        return [key for key in keys if key not in self._kind.__dataclass_fields__]
+
+    @property
+    def described(self) -> Topology:
+        return _described(self._kind, tuple(vars(self).items()))
+
+
+@lru_cache(64)
+def _described(kind: type[Topology], keys: tuple[tuple[str, Any], ...]) -> Topology:
+    values = {key: value for key, value in keys if key in kind.__dataclass_fields__ and value is not None}
+    values.setdefault("dc_voltage_v", _UNTIL_READ_V)
+    return kind(**values)
+
+
+def foreign_message(keys: list[str], topology: type[Topology]) -> str:
+    verb, them = ("does", "it") if len(keys) == 1 else ("do", "them")
+    return (
+        f"{', '.join(keys)} {verb} not belong to {topology.title}. Remove {them}, or change the topology. "
+        "To sweep over topologies, put each one's own keys under [topologies.NAME]"
+    )

@@ -1,0 +1,69 @@
+"""The tables of what a converter drives, or is driven by."""
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from wearout.study.keys.values import Positive, Rating
+from wearout.study.validation import Table
+
+
+class Machine(Table):
+    """A permanent-magnet machine that the converter [drives](drives.md)."""
+
+    pole_pairs: int = Field(ge=1, le=500)
+    """Half the number of poles."""
+    flux_wb: float = Field(ge=1e-6, le=1e3)
+    """The magnets' flux linkage, as a phase's peak."""
+    inductance_d_h: float = Field(ge=1e-9, le=10)
+    """A phase's direct-axis inductance."""
+    inductance_q_h: float = Field(ge=1e-9, le=10)
+    """Its quadrature-axis inductance."""
+    resistance_ohm: float = Field(default=0, ge=0, le=1e3)
+    """Its resistance."""
+    max_current_a: Rating
+    """The RMS current limit."""
+
+
+class Vehicle(Table):
+    """The vehicle that `[machine]` moves."""
+
+    mass_kg: float = Field(ge=10, le=1e8)
+    """Includes the load."""
+    drag_area_m2: float = Field(ge=0, le=1e3)
+    """The drag coefficient times the frontal area."""
+    rolling: float = Field(default=0.01, ge=0, le=0.5)
+    """The rolling resistance as a share of the weight, assumed."""
+    wheel_radius_m: float = Field(ge=0.01, le=5)
+    """The rolling radius."""
+    gear_ratio: float = Field(ge=0.01, le=1e3)
+    """The machine's turns for one of the wheel."""
+    gear_efficiency: float = Field(default=0.97, ge=0.1, le=1)
+    """In either direction, assumed."""
+
+
+class Generator(Table):
+    """Makes a bridge the [generator side](wind.md#the-generator-side) of a turbine."""
+
+    rated_w: Positive | None = None
+    """The rated power. Give either this or `power.rated_w`."""
+    rated_hz: float = Field(ge=0.01, le=1e4)
+    """The frequency at rated power: pole pairs × rpm / 60."""
+    min_hz: float = Field(default=0, ge=0, le=1e4)
+    """The lowest frequency, assumed."""
+    rated_voltage_v: Rating
+    """RMS between the lines, at rated power."""
+    power_factor: float = Field(default=0.95, ge=-1, le=1)
+    """The generator's power factor, assumed to be constant."""
+
+    @field_validator("min_hz")
+    @classmethod
+    def _below_the_rated(cls, min_hz: float, known: ValidationInfo) -> float:
+        if min_hz > known.data.get("rated_hz", min_hz):
+            raise ValueError("it cannot be more than rated_hz")
+        return min_hz
+
+    @field_validator("power_factor")
+    @classmethod
+    def _of_either_sign(cls, value: float) -> float:
+        if abs(value) < 0.1:
+            raise ValueError("it should be between 0.1 and 1")
+        return abs(value)

@@ -1,0 +1,270 @@
+"""The tables of a converter's parts and their cooling."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from wearout.constants import CAPACITOR, RESISTOR
+from wearout.study.keys.values import Celsius, Exponent, NotNegative, Pair, Positive, Rating, Signed, Spread
+from wearout.study.validation import Table
+
+MAX_FOSTER_TERMS = 32
+Kind = Literal["igbt", "mosfet", "diode"]
+
+
+class Foster(Table):
+    foster_k_per_w: list[NotNegative] = Field(max_length=MAX_FOSTER_TERMS)
+    """The Foster network's resistances."""
+    foster_tau_s: list[Positive] = Field(max_length=MAX_FOSTER_TERMS)
+    """Their time constants."""
+
+    @model_validator(mode="after")
+    def _equal_lengths(self) -> Self:
+        if len(self.foster_k_per_w) != len(self.foster_tau_s):
+            raise ValueError(
+                f"foster_k_per_w has {len(self.foster_k_per_w)} values and foster_tau_s has "
+                f"{len(self.foster_tau_s)}. Give one time constant for each resistance"
+            )
+        return self
+
+
+class PowerLaw(Table):
+    """The energy of turn-on and turn-off together, or of a diode's recovery. It goes with powers of the
+    current and the voltage."""
+
+    model: Literal["power-law"]
+    """This is the default."""
+    energy_j: NotNegative
+    """The energy at the test point."""
+    current_a: Rating
+    """The test's current."""
+    voltage_v: Rating
+    """The test's voltage."""
+    current_exponent: Exponent
+    """The exponent of the current."""
+    voltage_exponent: Exponent
+    """The exponent of the switched voltage."""
+    per_k: Signed = 0
+    """The energy's relative change per kelvin above `reference_c`."""
+
+
+class Quadratic(Table):
+    """Alternatively, it is (a + b·i + c·i²) · U / `voltage_v` at the current i and the voltage U, with the
+    same `per_k`."""
+
+    model: Literal["quadratic"]
+    """Giving `coefficients` chooses it."""
+    coefficients: list[Signed] = Field(min_length=3, max_length=3)
+    """a, b and c, in J, J/A and J/A²."""
+    voltage_v: Rating
+    """The test's voltage."""
+    per_k: Signed = 0
+    """The energy's relative change per kelvin above `reference_c`."""
+
+
+class DeviceFile(Table):
+    """The keys with which a study takes a device from its maker's file."""
+
+    file: str | None = None
+    """A [maker's file](devices.md) that gives the other keys. Keys beside it win, with a warning."""
+    variables: dict[str, float] = Field(default_factory=dict)
+    """Values for that file's variables."""
+    fit_current_a: Positive | None = None
+    """The current up to which its curves are fitted, otherwise the profile's peak."""
+
+
+class Device(Foster, DeviceFile):
+    """One chip, as its [datasheet](tutorial.md#2-read-the-datasheet) gives it."""
+
+    foster_k_per_w: list[NotNegative] = Field(default=[], max_length=MAX_FOSTER_TERMS)
+    """The Foster resistances from junction to case, which every chip needs."""
+    foster_tau_s: list[Positive] = Field(default=[], max_length=MAX_FOSTER_TERMS)
+    """Their time constants."""
+    material: Literal["si", "sic"] | None = None
+    """For lifetime models that tell them apart. A MOSFET is otherwise `sic`."""
+    cosmic_fit: list[Annotated[list[Positive], Field(min_length=2, max_length=2)]] | None = Field(
+        default=None, min_length=1, max_length=100
+    )
+    """The maker's cosmic-ray failure rates as `[[V, FIT], ...]`, for one chip that always blocks, at 25 °C
+    and sea level."""
+    reference_c: Celsius
+    """The junction temperature at which the loss values hold."""
+    threshold_v: NotNegative
+    """The on-state line's voltage at zero current."""
+    threshold_v_per_k: Signed = 0
+    """Its change with temperature."""
+    resistance_ohm: NotNegative
+    """That line's slope."""
+    resistance_ohm_per_k: Signed = 0
+    """Its change with temperature."""
+    case_to_heatsink_k_per_w: NotNegative | None = None
+    """From case to heatsink for one chip, not the whole module. If left out it is 0, with a warning."""
+    case_tau_s: Positive = 1
+    """Its assumed time constant, which counts only at variable speed."""
+    limit_c: Celsius = 150
+    """A hotter junction gets a warning."""
+    rated_voltage_v: Rating | None = None
+    """The blocking voltage, which serves for warnings and the handbook's voltage stress."""
+    loss_relative_std: Spread = 0
+    """The losses' measured spread, which widens the Monte Carlo."""
+    switching: PowerLaw | Quadratic = Field(discriminator="model")
+
+    @field_validator("switching", mode="before")
+    @classmethod
+    def _power_law_unless_named(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {"model": "quadratic" if "coefficients" in value else "power-law", **value}
+        return value
+
+    @field_validator("cosmic_fit")
+    @classmethod
+    def _by_rising_voltage(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        if rows and len({row[0] for row in rows}) < len(rows):
+            raise ValueError("it has a voltage twice. Give [[V, FIT], ...] with one rate for each voltage")
+        if rows and (rates := [rate for _, rate in sorted(rows)]) != sorted(rates):
+            raise ValueError("its rate falls as the voltage rises. Give [[V, FIT], ...], the voltage first")
+        return rows and sorted(rows)
+
+
+class Heatsink(Foster):
+    """From the heatsink to the air or coolant. It carries all chips of a bridge, or of one submodule."""
+
+    scale: NotNegative = 1
+    """Multiplies the resistances and leaves the time constants."""
+    coolant_c: Celsius | None = None
+    """A constant coolant. It wins over the profile's column; with neither, the heatsink stands in the air."""
+
+
+class Enclosure(Table):
+    """The air around the converter."""
+
+    tau_s: Positive | None = None
+    """It follows the ambient with this time constant."""
+    rise_k: float | None = Field(default=None, ge=-100, le=200)
+    """It is this much warmer."""
+    min_c: Celsius | None = None
+    """It is heated to at least this."""
+
+
+class Capacitor(Foster):
+    """One capacitor. Its Foster network leads from the hot spot to the air."""
+
+    count: int = Field(ge=1, le=10_000)
+    """Parallel strings in a submodule, or in a bank of the DC link."""
+    kind: Literal["electrolytic", "film"] = "electrolytic"
+    """`film` drops the warning about lives above 15 years."""
+    series: int | None = Field(default=None, ge=1, le=1000)
+    """Capacitors in each string, otherwise 1."""
+    esr_ohm: Pair | None = None
+    """The series resistance at the fundamental frequency and at twice that, as two values. A three-phase
+    bridge needs only the next key."""
+    esr_switching_ohm: NotNegative | None = None
+    """At the switching frequency, otherwise the second `esr_ohm`."""
+    rated_voltage_v: Rating
+    """The voltage at which `life_h` holds."""
+    life_h: Positive
+    """The rated life."""
+    life_at_c: Celsius
+    """The hot-spot temperature at which it holds."""
+    doubling_k: float = Field(ge=1, le=1e6)
+    """Life doubles for each such step cooler."""
+    voltage_exponent: float = Field(ge=0, le=50)
+    """Life goes with the voltage to the minus this power."""
+    loss_relative_std: Spread = 0
+    """As for a chip."""
+
+
+class Core(Table):
+    """The core loses (`dc_bias_factor`·`hysteresis`·f·B² + `eddy`·f²B² + `excess`·(fB)^1.5) W/m³."""
+
+    volume_m3: Positive
+    """The core's volume."""
+    flux_t_per_a: Positive
+    """B for each ampere of the arm's AC amplitude."""
+    hysteresis: NotNegative
+    """The first coefficient."""
+    eddy: NotNegative
+    """The second coefficient."""
+    excess: NotNegative
+    """The third coefficient."""
+    dc_bias_factor: Positive = 1
+    """Allows for the DC current."""
+
+
+class ArmInductor(Table):
+    """The losses of an MMC's arm inductor."""
+
+    resistance_ohm: Pair
+    """Two values: at DC and at the fundamental frequency."""
+    core: Core | None = None
+
+
+class BleedingResistor(Table):
+    """The resistor across each submodule's capacitors."""
+
+    resistance_ohm: Positive
+    """Its resistance."""
+
+
+class Coupling(Foster):
+    """Heat that passes between two parts, beyond what their shared heatsink gives."""
+
+    between: list[Annotated[str, AfterValidator(str.upper)]] = Field(min_length=2, max_length=2)
+    """Two of the chips, C (every capacitor) and R (the bleeding resistor). C with C is each capacitor's
+    heat on each other one."""
+    one_way: bool = False
+    """Only the first heats the second."""
+
+    @model_validator(mode="after")
+    def _two_parts(self) -> Self:
+        if self.between[0] == self.between[1] != CAPACITOR:
+            raise ValueError("between names the same part twice. Its own terms belong in its own table")
+        if self.one_way and self.between[1] == RESISTOR:
+            raise ValueError("the bleeding resistor has no temperature of its own. Name it first")
+        return self
+
+
+class Cabinet(Table):
+    """Gives each submodule [its own air](mmc.md#a-cabinet). Give one of the first three keys."""
+
+    matrix_file: str | None = None
+    """A table in K/W, with a row for each submodule, a column for each submodule's loss, and perhaps six
+    more for the arm inductors."""
+    rise_file: str | None = None
+    """A table with `rise_k` as its one column or row."""
+    rise_k: list[Annotated[float, Field(ge=0, le=300)]] | None = None
+    """Each submodule's rise at `power.rated_w` and `power.reactive_var`. It scales with that submodule's
+    loss."""
+    rise_at_c: Celsius = 25
+    """The outside temperature at which the rises hold."""
+    tau_s: Positive
+    """The air's time constant."""
+    groups: int = Field(default=24, ge=2, le=48)
+    """How many different submodules are computed. More are [grouped](method.md#cabinet)."""
+    exact: bool | None = None
+    """Computes every group of a long profile, where four would stand for all."""
+    arms: Literal["consecutive", "interleaved"] = "consecutive"
+    """With arms of four, the first is submodules 1 to 4, or if interleaved 1, 7, 13 and 19."""
+    columns: int | None = Field(default=None, ge=1)
+    """The width of the report's heat map."""
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if sum(each is not None for each in (self.matrix_file, self.rise_file, self.rise_k)) != 1:
+            raise ValueError("give exactly one of matrix_file, rise_file and rise_k")
+        return self
+
+
+class Interface(Table):
+    """Thermal grease, in place of `case_to_heatsink_k_per_w`."""
+
+    thickness_um: float = Field(ge=1, le=5000)
+    """Its thickness as applied."""
+    torque_nm: float = Field(ge=0.01, le=1000)
+    """The screws' torque."""
+    conductivity_w_per_m_k: Positive
+    """Its thermal conductivity."""
+    igbt_area_mm2: Positive
+    """The area under an IGBT."""
+    diode_area_mm2: Positive
+    """The area under a diode."""

@@ -1,0 +1,203 @@
+"""Laying a study over its case, and settings over the study."""
+
+import copy
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from wearout.converters import TOPOLOGIES
+from wearout.errors import InputError, did_you_mean
+from wearout.study.study_file import Layer, case_path, read_layer
+
+_DEEPEST = 16
+_SWITCHES = ("igbt", "mosfet")
+_CABINET_FORMS = ("matrix_file", "rise_file", "rise_k")
+_NOT_FROM_A_DEVICE_FILE = ("case_to_heatsink_k_per_w", "variables", "fit_current_a")
+
+
+@dataclass
+class Merged:
+    values: dict[str, Any] = field(default_factory=dict)
+    folders: dict[str, Path] = field(default_factory=dict)
+    """What the files of "profile", "mission.1" and so on are relative to."""
+    assumed: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def plain(value: Any) -> Any:
+    """A value from Python as TOML would have given it."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    if prefix.count(".") > _DEEPEST:
+        raise InputError(f"The key {prefix:.60}… is nested more deeply than any key of a study. Remove it.")
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def numbered(values: Mapping[str, Any]) -> dict[str, Any]:
+    """With each list of tables as a table of them, numbered from 1, which is how a setting names one."""
+    return {
+        key: {str(at): each for at, each in enumerate(value, 1)} if _are_tables(value) else value
+        for key, value in values.items()
+    }
+
+
+def _are_tables(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(each, dict) for each in value)
+
+
+def table_values(study: BaseModel, table: str, *keys: str) -> dict[str, Any]:
+    """Dotted keys and values of a table: those named, or else all. A value that is not given is left out,
+    so that a key which a later version adds does not outdate stored stages."""
+    source: BaseModel | None = getattr(study, table)
+    values = source.model_dump(include=set(keys) or None, exclude_none=True) if source else {}
+    return dict(flattened(values, f"{table}."))
+
+
+def nested(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Dotted keys as tables within tables."""
+    values: dict[str, Any] = {}
+    for dotted, value in flattened(plain(settings)):
+        *tables, key = dotted.split(".")
+        table = values
+        for name in tables:
+            table = table.setdefault(name, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{dotted} cannot be set, because {name} is set to a single value.")
+        table[key] = value
+    return values
+
+
+def _with_cases(layers: Sequence[Layer]) -> list[Layer]:
+    named = [layer.values["case"] for layer in layers if "case" in layer.values]
+    if not named:
+        return list(layers)
+    return [*_with_cases([read_layer(case_path(named[-1]), named[-1])]), *layers]
+
+
+def _for_the_topology(layers: Sequence[Layer]) -> Iterator[Layer]:
+    """Each layer, and then its `[topologies.NAME]` for the topology that is chosen in the end."""
+    named = (dict(flattened(layer.values)).get("converter.topology") for layer in reversed(layers))
+    chosen = str(next(filter(None, named), "mmc")).lower()
+    for layer in layers:
+        values = dict(layer.values)
+        tables = values.pop("topologies", None) or {}
+        yield replace(layer, values=values)
+        for name, own in tables.items() if isinstance(tables, dict) else [(str(tables), None)]:
+            start = f"topologies.{name}."
+            if name.lower() not in TOPOLOGIES or not isinstance(own, dict):
+                raise InputError(
+                    f"{layer.name}: topologies.{name:.60} should be the table of a topology, such as "
+                    f"[topologies.npc.igbt]. {did_you_mean(name, TOPOLOGIES)}"
+                )
+            for key, _ in flattened(own):
+                if key in ("case", "converter.topology") or key.startswith("topologies."):
+                    raise InputError(f"{layer.name}: {start}{key} cannot depend on the topology. Remove it.")
+            if name.lower() == chosen:
+                notes = {key.removeprefix(start): note for key, note in layer.assumed.items() if start in key}
+                yield replace(layer, values=own, assumed=notes)
+
+
+def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    """The keys of `old` that describe something which `new` replaces as a whole."""
+    if table.endswith(("lifetime", ".switching")):
+        before = old.get("model", "zhang" if table == "lifetime" else "power-law")
+        if new.get("model", before) != before:
+            kept = () if table == "lifetime" else ("voltage_v", "per_k")
+            return [key for key in old if key not in kept]
+    if not table:
+        whole = [
+            key
+            for key in _SWITCHES
+            if isinstance(new.get(key), dict) and {"file", "reference_c"} & set(new[key])
+        ]
+        former = [key for key in _SWITCHES if whole and key in old and key not in new]
+        return former and [key for key in (*former, "diode", "chips") if key in old]
+    if (table in (*_SWITCHES, "diode") or table.rpartition(".")[0] == "chips") and "file" in new:
+        return [key for key in old if key not in _NOT_FROM_A_DEVICE_FILE]
+    if table == "cabinet" and any(form in new for form in _CABINET_FORMS):
+        return [key for key in old if key in _CABINET_FORMS]
+    return []
+
+
+def overlay(merged: Merged, old: dict[str, Any], new: dict[str, Any], table: str) -> None:
+    """Lays `new` over `old`, which is the table of that name."""
+    outdated = _outdated(table, old, new)
+    lost = [key for key in outdated if key not in new and key != "model"]
+    if table == "lifetime" and lost:
+        merged.warnings.append(
+            f"The study's lifetime keys ({', '.join(lost)}) belong to another model, so "
+            f"'{new['model']}' runs without them."
+        )
+    for key in outdated:
+        del old[key]
+    for key, value in new.items():
+        if isinstance(value, dict) and _are_tables(old.get(key)):
+            entries = numbered(old)[key]
+            for number, keys in value.items():
+                if number not in entries or not isinstance(keys, dict):
+                    raise InputError(
+                        f"{key}.{number} cannot be set: the study has {len(entries)} tables [[{key}]]. Name "
+                        f"one by its number, as in {key}.1.KEY."
+                    )
+                overlay(merged, entries[number], keys, key)
+        elif isinstance(value, dict):
+            if not isinstance(old.get(key), dict):
+                old[key] = {}
+            overlay(merged, old[key], value, f"{table}.{key}".lstrip("."))
+        elif value is None:
+            old.pop(key, None)
+        else:
+            old[key] = value
+
+
+def _check_paths(layer: Layer) -> None:
+    """Between double quotes, TOML reads the backslashes of `data\\new` as control characters."""
+    for key, value in flattened(numbered(layer.values)):
+        for path in (value if isinstance(value, list) else [value]) if key.endswith("file") else ():
+            if isinstance(path, str) and any(letter < " " for letter in path):
+                raise InputError(
+                    f"{layer.name}: {key} = {path!r:.80} holds a control character. Write a Windows path in "
+                    "single quotes, or with forward slashes."
+                )
+
+
+def _anchor(values: dict[str, Any], folder: Path) -> None:
+    """A profile's files are found later, since they may be patterns."""
+    for key, value in values.items():
+        if isinstance(value, dict) and key not in ("profile", "mission", "variables"):
+            _anchor(value, folder)
+        elif key.endswith("file") and key != "profile" and isinstance(value, str):
+            values[key] = str(folder / value.replace("\\", "/"))
+
+
+def merge(layers: Sequence[Layer]) -> Merged:
+    merged = Merged()
+    for layer in _for_the_topology(_with_cases(layers)):
+        _check_paths(layer)
+        values = copy.deepcopy(layer.values)
+        _anchor(values, layer.folder)
+        overlay(merged, merged.values, values, "")
+        given = dict(flattened(numbered(values)))
+        merged.folders |= {key.removesuffix(".file"): layer.folder for key in given if key.endswith(".file")}
+        merged.assumed = {
+            key: note for key, note in merged.assumed.items() if key not in given
+        } | layer.assumed
+    present = dict(flattened(numbered(merged.values)))
+    merged.assumed = {key: note for key, note in merged.assumed.items() if key in present}
+    return merged

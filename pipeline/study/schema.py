@@ -1,0 +1,212 @@
+"""A whole study, and the checks between its tables."""
+
+import contextlib
+import math
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearout.constants import CAPACITOR, RESISTOR
+from wearout.converters import TOPOLOGIES
+from wearout.converters.topology import Topology
+from wearout.study.keys.converter import Converter, foreign_message
+from wearout.study.keys.duty import Mission, Power, Profile, Site
+from wearout.study.keys.machines import Generator, Machine, Vehicle
+from wearout.study.keys.method import Cycles, Lifetime, Reliability, Ripple, Storage
+from wearout.study.keys.parts import (
+    ArmInductor,
+    BleedingResistor,
+    Cabinet,
+    Capacitor,
+    Coupling,
+    Device,
+    Enclosure,
+    Heatsink,
+    Interface,
+    Kind,
+)
+from wearout.study.keys.pv import Pv
+from wearout.study.keys.system import System, Uncertainty
+from wearout.study.validation import MissingKey, Table
+
+
+class Study(Table):
+    """These keys stand before the first table."""
+
+    case: str | None = None
+    """The [built-in case](cases.md) to start from."""
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    """Seeds everything random: made-up profiles, turbulence, stochastic power and the Monte Carlo."""
+    profile: Profile = Field(default_factory=Profile)
+    mission: list[Mission] = Field(default=[], max_length=100)
+    power: Power = Field(default_factory=Power)
+    generator: Generator | None = None
+    machine: Machine | None = None
+    vehicle: Vehicle | None = None
+    pv: Pv | None = None
+    converter: Converter
+    igbt: Device | None = None
+    mosfet: Device | None = None
+    """Takes the place of `[igbt]`, with the same keys."""
+    diode: Device
+    """Has the keys of `[igbt]`. Beside `[mosfet]` it is the body diode, and has no thermal keys."""
+    chips: dict[str, Device] = Field(default_factory=dict)
+    """A table `[chips.NAME]` gives the position of that name its own keys, over those of its kind."""
+    heatsink: Heatsink
+    enclosure: Enclosure = Field(default_factory=Enclosure)
+    site: Site = Field(default_factory=Site)
+    capacitor: Capacitor
+    arm_inductor: ArmInductor | None = None
+    bleeding_resistor: BleedingResistor | None = None
+    interface: Interface | None = None
+    coupling: list[Coupling] = Field(default=[], max_length=64)
+    cabinet: Cabinet | None = None
+    ripple: Ripple = Field(default_factory=Ripple)
+    cycles: Cycles = Field(default_factory=Cycles)
+    lifetime: Lifetime = Field(default_factory=Lifetime)
+    reliability: Reliability = Field(default_factory=Reliability)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    system: System = Field(default_factory=System)
+    storage: Storage = Field(default_factory=Storage)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _ripple_of_its_topology(cls, data: Any) -> Any:
+        with contextlib.suppress(AttributeError, KeyError, TypeError):
+            topology = TOPOLOGIES[data["converter"].get("topology", "mmc").lower()]
+            method = "instantaneous" if "mosfet" in data else topology.ripple_method
+            if method != Ripple().method:
+                return data | {"ripple": {"method": method} | data.get("ripple", {})}
+        return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _voltage_of_its_array(cls, data: Any) -> Any:
+        """It stands in for the converter's, but not below the grid's peak."""
+        with contextlib.suppress(AttributeError, KeyError, TypeError, ValueError):
+            peak_v = math.sqrt(2) * float(data["converter"]["grid_voltage_v"])
+            usual_v = min(max(float(data["pv"]["voltage_v"]), peak_v, 1), 1e7)
+            return data | {"converter": {"dc_voltage_v": usual_v} | data["converter"]}
+        return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_foreign_keys(cls, data: Any) -> Any:
+        """Before a table is checked that should not be there at all."""
+        with contextlib.suppress(AttributeError, KeyError, TypeError):
+            topology = TOPOLOGIES[data["converter"].get("topology", "mmc").lower()]
+            places = {key: key.rpartition(".") for key in topology.foreign_keys}
+            if foreign := [
+                key
+                for key, (table, _, name) in places.items()
+                if name in (data.get(table, ()) if table else data)
+            ]:
+                raise ValueError(foreign_message(foreign, topology))
+        return data
+
+    @model_validator(mode="after")
+    def _has_its_esr(self) -> Self:
+        squares = self.topology.capacitor_squares(np.zeros(1), 1.0)
+        if self.capacitor.esr_ohm is None and (
+            np.any(squares[1]) or self.capacitor.esr_switching_ohm is None
+        ):
+            raise MissingKey("capacitor.esr_ohm" if np.any(squares[1]) else "capacitor.esr_switching_ohm")
+        return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rated_as_its_generator(cls, data: Any) -> Any:
+        with contextlib.suppress(KeyError, TypeError):
+            return data | {"power": {"rated_w": data["generator"]["rated_w"]} | data.get("power", {})}
+        return data
+
+    @model_validator(mode="after")
+    def _has_one_machine(self) -> Self:
+        if self.vehicle and not self.machine:
+            raise ValueError(
+                "[vehicle] needs the [machine] that drives it; `wearout init ev-800v` writes both"
+            )
+        if len(served := [f"[{name}]" for name in ("pv", "generator", "machine") if getattr(self, name)]) > 1:
+            raise ValueError(f"the converter serves either {' or '.join(served)}. Keep one of these tables")
+        if (self.generator or self.machine) and (self.converter.phases == 1 or not self.topology.drives):
+            raise ValueError(
+                f"[{'machine' if self.machine else 'generator'}] needs a bridge of three phases. Set "
+                'converter.topology to "two-level", "npc" or "t-type", without converter.phases = 1'
+            )
+        return self
+
+    @property
+    def leads(self) -> tuple[str, ...]:
+        """The main quantities that its profile must have one of, by preference. Without any, the file
+        decides."""
+        if self.machine:
+            return ("speed", "torque", "current")[not self.vehicle :]
+        # Without a grid a log is a drive's, even if it has a power. The others lead to the missing keys.
+        off_grid = not (self.converter.grid_voltage_v or self.generator or self.pv)
+        return ("current", "power", "wind", "reactive") if off_grid else ()
+
+    @model_validator(mode="after")
+    def _has_its_chips(self) -> Self:
+        if self.igbt and self.mosfet:
+            raise ValueError("the switches are either [igbt] or [mosfet]. Remove one of the two")
+        if not (self.igbt or self.mosfet):
+            raise MissingKey("igbt")
+        for chip in self.chip_names:
+            if self.mosfet and self.table(chip) == "diode" and not self.diode.foster_k_per_w:
+                raise ValueError(
+                    f"{chip} is a chip of its own, while [diode] is the MOSFET's body diode. Describe it in "
+                    f"[chips.{chip}], with its Foster terms"
+                )
+            if not self.device(chip).foster_k_per_w:
+                raise ValueError(
+                    f"{self.table(chip)}.foster_k_per_w is missing or empty, and {chip} needs it. Give the "
+                    "datasheet's junction-to-case terms"
+                )
+        if self.mosfet and self.ripple.method != "instantaneous":
+            raise ValueError(
+                f"ripple.method = '{self.ripple.method}' takes a chip to conduct in one half of the period, "
+                "but a MOSFET does so in both. Set it to 'instantaneous'"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _couples_known_parts(self) -> Self:
+        for name in (name for each in self.coupling for name in each.between):
+            resistor = () if "bleeding_resistor" in self.topology.foreign_keys else (RESISTOR,)
+            if name not in (known := (*self.parts, *resistor)):
+                raise ValueError(
+                    f"coupling.between names {name!r}, which should be one of {', '.join(known)}"
+                )
+            if name == RESISTOR and self.bleeding_resistor is None:
+                raise ValueError("a coupling names R, so the study needs bleeding_resistor.resistance_ohm")
+        return self
+
+    @property
+    def topology(self) -> Topology:
+        return self.converter.described
+
+    @property
+    def chip_names(self) -> tuple[str, ...]:
+        """The positions that are chips of their own, which a MOSFET's body diode is not."""
+        return tuple(each.name for each in self.topology.positions if not (self.mosfet and each.across))
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return (*self.chip_names, CAPACITOR)
+
+    def kind(self, position: str) -> Kind:
+        return (
+            "diode"
+            if self.topology.position(position).kind == "diode"
+            else "mosfet"
+            if self.mosfet
+            else "igbt"
+        )
+
+    def table(self, position: str) -> str:
+        """The one that describes the position's device."""
+        return f"chips.{position}" if position in self.chips else self.kind(position)
+
+    def device(self, position: str) -> Device:
+        return self.chips.get(position) or getattr(self, self.kind(position))

@@ -1,0 +1,92 @@
+"""Grouping a cabinet's submodules by their rise at rated power, so that like ones are computed once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Floats
+from wearout.thermal.network import Air
+
+_WIDEST_K = 40
+
+
+class Grouping(NamedTuple):
+    """Groups are numbered from the hottest, and the hottest submodule shares its group only with equals."""
+
+    group: NDArray[np.intp]
+    """Of each submodule."""
+    rise_k: Floats
+    """Of each submodule's local ambient, at rated power."""
+
+    def mean(self, values: Floats) -> Floats:
+        """The mean over each group, along the first axis."""
+        return np.array([values[self.group == group].mean(axis=0) for group in range(self.group.max() + 1)])
+
+
+class Interpolation(NamedTuple):
+    """Results for all groups from those of a few, by a cubic in the rise. What grows in proportion, as
+    damage does, is interpolated by its logarithm."""
+
+    computed: list[int]
+    weights: list[list[float]]
+    """[group, computed group]."""
+
+    @classmethod
+    def over(cls, rise_k: Floats) -> "Interpolation | None":
+        """None where there are too few groups to gain by it, or they lie too far apart."""
+        wanted_k = rise_k[0] + (rise_k[-1] - rise_k[0]) * np.array([0, 0.3, 0.7, 1])
+        computed = np.unique(np.abs(rise_k - wanted_k[:, None]).argmin(axis=1))
+        if not 4 == computed.size < rise_k.size or np.ptp(rise_k) > _WIDEST_K:
+            return None
+        basis = np.vander((rise_k - rise_k.mean()) / np.ptp(rise_k), 4)
+        weights = basis @ np.linalg.inv(basis[computed])
+        weights[computed] = np.eye(4)
+        return cls(computed.tolist(), weights.tolist()) if np.abs(weights).sum(axis=1).max() < 3 else None
+
+    def spread(self, results: Sequence[Any]) -> list[Any]:
+        """Each result is numbers in nested mappings."""
+        return [
+            results[self.computed.index(group)] if group in self.computed else _between("", results, weights)
+            for group, weights in enumerate(self.weights)
+        ]
+
+
+def _between(name: str, values: Sequence[Any], weights: Sequence[float]) -> Any:
+    if isinstance(values[0], Mapping):
+        return {key: _between(key, [each.get(key, 0.0) for each in values], weights) for key in values[0]}
+    linear = name.endswith("_c") or min(values) <= 0
+    found = np.dot(weights, values) if linear else np.exp(np.dot(weights, np.log(values)))
+    return float(np.clip(found, min(values), max(values)))
+
+
+def group_by_rise(rise_k: Floats, most: int) -> Grouping:
+    """Equal rises share a group. Where that makes more than `most`, the range is cut into equal bands."""
+    depth = rise_k.max() - rise_k
+    if np.unique(depth).size > most:
+        depth = np.ceil(depth / depth.max() * (most - 1))
+    return Grouping(np.unique(depth, return_inverse=True)[1], rise_k)
+
+
+def air_from_rises(
+    rise_k: Floats, rated_loss_w: Callable[[float], float], tau_s: float, most: int
+) -> tuple[Air, Grouping]:
+    """Each rise scales with its submodule's own loss. `rated_loss_w` gives that loss at a given rise."""
+    grouping = group_by_rise(rise_k, most)
+    k_per_w = [rise / max(rated_loss_w(rise), 1e-12) for rise in grouping.mean(rise_k)]
+    return Air(np.diag(k_per_w), np.zeros(len(k_per_w)), tau_s), grouping
+
+
+def air_from_matrix(
+    submodule_k_per_w: Floats, inductor_k_per_w: Floats, rated_w: tuple[float, float], tau_s: float, most: int
+) -> tuple[Air, Grouping]:
+    """Zhang's eq 3.14, exact for up to `most` submodules. `rated_w` is a submodule's loss and an
+    inductor's."""
+    rise_k = submodule_k_per_w.sum(axis=1) * rated_w[0] + inductor_k_per_w * rated_w[1]
+    if rise_k.size <= most:
+        grouping = Grouping(np.argsort(np.argsort(-rise_k, kind="stable")), rise_k)
+    else:
+        grouping = group_by_rise(rise_k, most)
+    by_source = grouping.mean(grouping.mean(submodule_k_per_w).T).T * np.bincount(grouping.group)
+    return Air(by_source, grouping.mean(inductor_k_per_w), tau_s), grouping

@@ -1,0 +1,108 @@
+"""The thermal network of a cell, and of the cabinet around it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wearout.arrays import Floats
+from wearout.constants import CAPACITOR
+
+
+class Foster(NamedTuple):
+    """Z(t) = Σ R·(1 − exp(−t/τ))."""
+
+    k_per_w: tuple[float, ...]
+    tau_s: tuple[float, ...]
+
+    def slowest_first(self) -> "Foster":
+        order = np.argsort(self.tau_s)[::-1]
+        return Foster(tuple(self.k_per_w[at] for at in order), tuple(self.tau_s[at] for at in order))
+
+    def stepped(self, step_s: float) -> tuple[Floats, Floats]:
+        """Each term's decay and gain in x ← decay·x + gain·P, exact for a loss held over the step.
+
+        This is Zhang's eq 3.7. An endless step gives the settled state.
+        """
+        elapsed = step_s / np.array(self.tau_s, dtype=np.float64)
+        decay = np.where(elapsed < 70, np.exp(-np.minimum(elapsed, 70)), 0.0)
+        return decay, -np.array(self.k_per_w, dtype=np.float64) * np.expm1(-elapsed)
+
+
+class ChipPath(NamedTuple):
+    """From a junction to the heatsink. `reference_c` is where the chip's loss equals its base."""
+
+    junction: Foster
+    case_k_per_w: float
+    reference_c: float
+
+
+class Mutual(NamedTuple):
+    """The loss of `source` (a part, or R for the bleeding resistor) heats `target` (Zhang, eq 3.13)."""
+
+    source: str
+    target: str
+    foster: Foster
+
+
+class Network(NamedTuple):
+    """`copies` of each of the chips share the heatsink. The capacitors stand apart."""
+
+    chips: dict[str, ChipPath]
+    copies: int
+    heatsink: Foster
+    capacitor: Foster
+    capacitors: int
+    resistor_w: float = 0.0
+    mutual: tuple[Mutual, ...] = ()
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return (*self.chips, CAPACITOR)
+
+    @property
+    def shared_heatsink(self) -> Foster:
+        """Per watt in one copy of a chip."""
+        return Foster(tuple(self.copies * each for each in self.heatsink.k_per_w), self.heatsink.tau_s)
+
+    @property
+    def longest_tau_s(self) -> float:
+        paths = [*(chip.junction for chip in self.chips.values()), *(each.foster for each in self.mutual)]
+        return max(tau_s for path in (*paths, self.heatsink, self.capacitor) for tau_s in path.tau_s)
+
+
+class Air(NamedTuple):
+    """How the local ambient of each group of like submodules rises over the outside (Zhang, eq 3.14)."""
+
+    submodule_k_per_w: Floats
+    """[g, h]: the rise at a submodule of group g, per watt in every submodule of group h."""
+    inductor_k_per_w: Floats
+    """[g]: the same per watt in every arm inductor."""
+    tau_s: float
+
+    @property
+    def is_own(self) -> bool:
+        """Whether each group's air follows its own loss alone."""
+        others = self.submodule_k_per_w - np.diag(np.diag(self.submodule_k_per_w))
+        return not (others.any() or self.inductor_k_per_w.any())
+
+    def of(self, groups: Sequence[int]) -> "Air":
+        return Air(self.submodule_k_per_w[np.ix_(groups, groups)], self.inductor_k_per_w[groups], self.tau_s)
+
+
+class RunawayError(Exception):
+    """Loss and temperature drive each other without bound, first at `sample` of the chunk."""
+
+    def __init__(self, part: str, sample: int) -> None:
+        super().__init__(part, sample)
+        self.part, self.sample = part, sample
+
+
+def interface_mm2_k_per_w(thickness_um: float, torque_nm: float, conductivity_w_per_m_k: float) -> float:
+    """The specific resistance of thermal grease: bulk and contact (Zhang, eqs 3.15 to 3.18).
+
+    r = (δ/k)·(1 − M/6.999e5) + 3.043·(3.134/M)^0.95, fitted at 120 to 200 µm and 2 to 6 N·m. The thesis
+    gives no units. Assumed: r in mm²·K/W, δ in µm, k in W/(m·K) and M in N·m.
+    """
+    bulk = thickness_um / conductivity_w_per_m_k * (1 - torque_nm / 6.999e5)
+    return float(bulk + 3.043 * (3.134 / torque_nm) ** 0.95)

@@ -1,0 +1,55 @@
+"""The air around a converter, and its coolant."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Floats
+from wearout.operation.profile import Shape
+from wearout.profiles.series import Chunk
+from wearout.streaming.streamed import Context
+from wearout.study.schema import Study
+from wearout.thermal.lag import Lag
+from wearout.thermal.network import Foster
+
+
+def rest_c(context: Context) -> float | None:
+    """Where the profile is one run: the temperature that every part starts from, and cools back to."""
+    keys = context.study.profile
+    if keys.runs_per_year is None:
+        return None
+    return float(next(iter(context.profile(["ambient_c"])))["ambient_c"][0]) + keys.ambient_offset_k
+
+
+class Surroundings:
+    """`state_c` has one value for each of `tau_s`. The study's own coolant wins over the profile's."""
+
+    def __init__(self, study: Study, shape: Shape) -> None:
+        self._enclosure, self._coolant_c = study.enclosure, study.heatsink.coolant_c
+        self._offset_k = np.float32(study.profile.ambient_offset_k + (study.enclosure.rise_k or 0))
+        self.columns = [name for name in ("ambient_c", "coolant_c") if name in shape.columns]
+        self.has_coolant = self._coolant_c is not None or "coolant_c" in self.columns
+        self.encloses = bool(study.enclosure.model_dump(exclude_none=True))
+        self.tau_s = [study.enclosure.tau_s] if study.enclosure.tau_s else []
+        self._delay = Lag(Foster((1.0,), tuple(self.tau_s)), shape.step_s) if self.tau_s else None
+
+    @property
+    def state_c(self) -> Floats:
+        return self._delay.state if self._delay else np.empty(0)
+
+    @state_c.setter
+    def state_c(self, values: Floats) -> None:
+        if self._delay:
+            self._delay.state = values
+
+    def feed(self, profile: Chunk) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
+        """The air, and the coolant if there is one."""
+        air_c = profile["ambient_c"]
+        if self._delay:
+            air_c = self._delay.feed(air_c, np.zeros_like(air_c), np.empty_like(air_c))
+        if self._offset_k:
+            air_c = air_c + self._offset_k
+        if self._enclosure.min_c is not None:
+            air_c = np.maximum(air_c, np.float32(self._enclosure.min_c))
+        if self._coolant_c is not None:
+            return air_c, np.full_like(air_c, self._coolant_c)
+        return air_c, profile.get("coolant_c")
