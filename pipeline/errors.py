@@ -6,7 +6,15 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A fault in the study or its files. The message names the cause and the remedy."""
+    """A fault in a study, a profile, a lifetime model or a call's arguments.
+
+    The message names the cause and the remedy. Where one study key is at fault, the attribute `key` holds it
+    in dotted form, such as `"heatsink.scale"` or `"mission.2.file"`, and otherwise None.
+    """
+
+    def __init__(self, *args: object, key: str | None = None) -> None:
+        super().__init__(*args)
+        self.key = key
 
 
 class UnknownKeyError(InputError):
@@ -14,21 +22,21 @@ class UnknownKeyError(InputError):
 
 
 class OverloadError(InputError):
-    """The converter cannot carry the profile: overmodulation or thermal runaway."""
+    """The converter cannot carry the profile, because it overmodulates or runs away thermally."""
 
 
 class StudyWarning(UserWarning):
-    """One of a result's `warnings`, as the library raises it."""
+    """The library raises each of a result's `warnings` as this category."""
 
 
 def warn_caller(sentences: Iterable[str]) -> None:
-    """For a public function: raises each sentence as a warning at the line that called it."""
+    """Raise each sentence as a warning, at the line that called the public function which calls this."""
     for sentence in sentences:
         warnings.warn(sentence, StudyWarning, stacklevel=3)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `choices`, or all of them where none is near."""
+    """Write a sentence that offers the nearest of `choices`, or all of them where none is near."""
     known = sorted(choices)
     near = difflib.get_close_matches(word.lower(), known, n=1, cutoff=0.6)
     return f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(known)}."

@@ -1,7 +1,9 @@
 """What can go wrong while a file is read."""
 
+from wearout.errors import InputError
 
-class ProfileError(ValueError):
+
+class ProfileError(InputError):
     """A fault in a file or in the options for reading it. The message names the cause and the remedy."""
 
 

@@ -97,7 +97,7 @@ class Answer:
         return max(self._risks, key=self._risks.__getitem__, default=None)
 
     def _chips_under(self, model: LifetimeModel) -> dict[str, PartWear]:
-        setup, found = replace(self.run.setup, model=model), {}
+        setup, found = self.run.setup.varied(model=model), {}
         per_year = profiles_per_year(setup, self.run.stages["profile"])
         for chip in self.layout.chips:
             sites = {

@@ -41,12 +41,12 @@ def _with_model(setup: Setup, name: str) -> Setup:
     """The study's own model keeps its parameters. That the others lack them is said once, for all."""
     if name == setup.model.name:
         return setup
-    settings: dict[str, Any] = {"lifetime.model": name}
+    parameters = {}
     for key, value in _shared_settings(setup).items():
         with contextlib.suppress(ModelError):
             lifetime_models.get(name, **{key: value})
-            settings[f"lifetime.{key}"] = value
-    return replace(setup.varied(settings), warnings=setup.warnings)
+            parameters[key] = value
+    return setup.varied(model=lifetime_models.get(name, **parameters))
 
 
 def _as_published(
@@ -81,7 +81,7 @@ def _fitted(setup: Setup, chosen: Sequence[str]) -> dict[str, Setup]:
         except ModelError as error:
             raise ModelError(f"--fit: {error}") from None
         model.name = name + _FITTED
-        setups[model.name] = replace(setup, model=model)
+        setups[model.name] = setup.varied(model=model)
     return setups
 
 

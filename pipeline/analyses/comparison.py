@@ -46,7 +46,7 @@ class Runner:
     def run(self, setup: Setup) -> Run:
         """Without the spares question, which is slow to answer and changes no life that is compared."""
         return run_stages(
-            replace(setup, study=_with_system(setup.study, maintenance_years=None, target=None)),
+            setup.varied({"system.maintenance_years": None, "system.target": None}),
             self.folder,
             until=self.until,
             from_stage=self.from_stage,

@@ -9,7 +9,6 @@ import contextlib
 import itertools
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -22,7 +21,6 @@ from wearout.profiles.errors import ProfileError
 from wearout.results.summary import summarize
 from wearout.store.folder import Folder
 from wearout.store.stages import LONG_STAGES, STAGES, Recipe, Store
-from wearout.study.keys.method import Storage
 from wearout.study.loading import Setup
 
 INPUT_FAULTS = (InputError, ProfileError, ModelError)
@@ -102,7 +100,7 @@ def shelf_for(runs: Iterable[tuple[Setup, Chain]], scratch: Path) -> dict[str, P
 def run_variant(setup: Setup, folder: Folder, shelf: Mapping[str, Path], until: str = STAGES[-1]) -> Run:
     """Leaves the folder's latest run as it is, and stores no long series unless the study asks for them."""
     if "keep" not in setup.study.storage.model_fields_set:
-        setup = replace(setup, study=setup.study.model_copy(update={"storage": Storage(keep="small")}))
+        setup = setup.varied({"storage.keep": "small"})
     return run_stages(setup, folder, until=until, latest=False, shelf=shelf)
 
 

@@ -1,9 +1,10 @@
-"""From what the user gave to a checked study."""
+"""Load a study, check it, and vary it."""
 
 import contextlib
+import copy
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,32 +21,41 @@ from wearout.study.validation import validated
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
+_SETTINGS_LAYER, _PROFILE_LAYER = "the settings", "the profile"
+_DEVICE_TABLES = ("igbt", "mosfet", "diode", "chips")
+
 
 @dataclass(frozen=True)
 class Setup:
-    """A checked study, with everything that a run needs beside its values."""
+    """A checked study, with everything that a run needs beside its values.
+
+    To change a study, call `varied`, which checks the result as if the user had written it.
+    """
 
     name: str
     study: Study
     model: LifetimeModel
-    source: Any
-    """The profile: a list of paths, a DataFrame or a Dataset; or None for a made-up one."""
-    assumed: list[str]
-    """A sentence for each value that the study marks as assumed."""
-    warnings: list[str]
-    notes: list[str]
-    """How the device files were fitted."""
-    layers: tuple[Layer, ...]
+    source: Any = None
+    """The profile is a list of paths, a DataFrame or a Dataset, or None where it is made up."""
+    assumed: list[str] = field(default_factory=list)
+    """Each value that the study marks as assumed has a sentence here."""
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """These sentences say how the device files were fitted."""
+    layers: tuple[Layer, ...] = ()
+    """The study file and the settings over it. A study that was reopened from its results has none."""
     own_model: Any = None
-    """A model from Python, which stands in for `[lifetime]`."""
+    """A model that the caller gave, which stands in for `[lifetime]`."""
     mission_sources: tuple[Any, ...] = ()
-    """The `source` of each `[[mission]]`."""
+    """Each `[[mission]]` has its own `source` here."""
     mission_name: str | None = None
-    """Where this is one of a study's `missions`."""
+    """The mission's name, where this is one of a study's `missions`."""
+    written: Merged = field(default_factory=Merged, repr=False)
+    """The layers merged into one, before any device file has filled in its values."""
 
     @property
     def missions(self) -> list["Setup"]:
-        """Each `[[mission]]` as a study of one run."""
+        """Give each `[[mission]]` as a study of one run, under a name that no other has."""
         if not (study := self.study).mission:
             return []
         runs = [
@@ -66,57 +76,80 @@ class Setup:
 
     @property
     def runs(self) -> list["Setup"]:
-        """Those that have one profile each."""
+        """Give the setups that have one profile each: the missions, or else this one."""
         return self.missions or [self]
 
     @property
     def in_runs(self) -> bool:
-        """Whether the converter stands cold between separate runs."""
+        """Say whether the converter stands cold between separate runs."""
         return bool(self.study.mission or self.study.profile.runs_per_year)
 
     @property
     def run_name(self) -> str:
+        """Name this run after its mission, or else after its profile."""
         if self.source is None:
             return self.mission_name or f"made-up {self.study.profile.made_up}"
         return self.mission_name or (self.source[0].stem if isinstance(self.source, list) else "run")
 
-    def varied(self, settings: Mapping[str, Any], profile: Any = None) -> "Setup":
-        """The same study with some dotted keys changed (None removes one), and perhaps another profile."""
-        data = None if isinstance(self.source, list) else self.source
-        own_model = None if "lifetime.model" in settings else self.own_model
-        return _build(self.name, self.layers, settings, data if profile is None else profile, own_model)
+    def varied(
+        self, settings: Mapping[str, Any] | None = None, profile: Any = None, model: Any = None
+    ) -> "Setup":
+        """Give the same study with other `settings`, another `profile` or another lifetime `model`.
+
+        The arguments are as for `load_study`, and a setting of None removes its key. Other settings or
+        another profile may change the peak current, so they undo `fitted_to`.
+        """
+        if not settings and profile is None:
+            return self if model is None else self._under(model)
+        if profile is None and not isinstance(self.source, list):
+            profile = self.source
+        if model is None and "lifetime.model" not in dict(flattened(settings or {})):
+            model = self.own_model
+        return _build(self.name, self.layers, settings or {}, profile, model)
+
+    def _under(self, model: Any) -> "Setup":
+        """Put a model in the place of `[lifetime]`, whose assumed values then bear on nothing."""
+        assumed = [sentence for sentence in self.assumed if not sentence.startswith("lifetime.")]
+        return replace(self, model=lifetime_models.get(model), own_model=model, assumed=assumed)
 
     def fitted_to(self, peak: Peak) -> "Setup":
-        """The same study with its device files fitted to the current of that peak."""
-        data = None if isinstance(self.source, list) else self.source
-        # A pattern may match more files by now than those that gave the peak.
-        fitted = _build(self.name, self.layers, {}, data, self.own_model, peak)
-        return replace(fitted, source=self.source, mission_sources=self.mission_sources)
+        """Fit the study's device files to the current at a duty's peak.
+
+        Only the devices change, and the DC voltage where the study leaves that to the profile.
+        """
+        fitted, _, warnings, notes = _with_devices(self.written, _named(self.layers), peak)
+        tables = {name: getattr(fitted, name) for name in _DEVICE_TABLES if name in fitted.model_fields_set}
+        if self.study.converter.dc_voltage_v is None:
+            tables["converter"] = fitted.converter
+        return replace(self, study=self.study.model_copy(update=tables), warnings=warnings, notes=notes)
 
 
 def lifetime_model(values: Mapping[str, Any]) -> LifetimeModel:
-    """The model that a `[lifetime]` table describes."""
+    """Make the model that a `[lifetime]` table describes."""
     parameters = {key: value for key, value in values.items() if value is not None}
     name, file = parameters.pop("model", "zhang"), parameters.pop("file", None)
     if (name == "table") != (file is not None):
-        raise ModelError('lifetime.model = "table" and lifetime.file go together. Give both, or neither.')
+        raise ModelError(
+            'lifetime.model = "table" and lifetime.file go together. Give both, or neither.',
+            key="lifetime.file",
+        )
     if file is None:
         return lifetime_models.get(name, **parameters)
-    from wearout.study.cycling_tables import read_b10_table
+    from wearout.study.cycling_tables import read_b10_table  # It loads the readers of tables.
 
     return read_b10_table(Path(file), **parameters)
 
 
 def _found_in(folder: Path, name: str) -> bool:
-    """As a file's name, or as a pattern."""
+    """Check whether a folder holds a file of that name, or one that matches it as a pattern."""
     with contextlib.suppress(OSError, ValueError, NotImplementedError):
         return (folder / name).exists() or any(folder.glob(name))
     return False
 
 
 def _settings_layers(first: Layer, settings: Mapping[str, Any]) -> list[Layer]:
-    """A path in a setting is relative to the study file, or, if it is not found there, to the current
-    folder."""
+    """Turn settings into layers. A path is relative to the study file if it is found there, and otherwise
+    to the current folder."""
     beside: dict[str, Any] = {}
     here: dict[str, Any] = {}
     for key, value in flattened(settings):
@@ -124,69 +157,103 @@ def _settings_layers(first: Layer, settings: Mapping[str, Any]) -> list[Layer]:
         is_path = key.endswith("file") and isinstance(path, str | Path)
         (here if is_path and not _found_in(first.folder, str(path)) else beside)[key] = value
     pairs = ((beside, first.folder), (here, Path.cwd()))
-    return [Layer("--set", nested(values), folder) for values, folder in pairs if values]
+    return [Layer(_SETTINGS_LAYER, nested(values), folder) for values, folder in pairs if values]
+
+
+def _named(layers: tuple[Layer, ...]) -> str:
+    """Name a study as its messages do."""
+    if any(layer.name == _SETTINGS_LAYER for layer in layers):
+        return f"{layers[0].name} with its settings"
+    return layers[0].name
+
+
+def _with_devices(
+    written: Merged, where: str, peak: Peak | None
+) -> tuple[Study, Merged, list[str], list[str]]:
+    """Fill in what the device files give. Return the checked study, its values, warnings and notes."""
+    filled = copy.deepcopy(written)
+    warnings, notes = fill_devices(filled, where, peak)
+    return validated(Study, filled.values, where), filled, filled.warnings + warnings, notes
+
+
+def _files(patterns: Any, folder: Path, key: str, about: str = "") -> list[Path]:
+    """Find the files that the study's `key` names."""
+    try:
+        return expand(patterns, folder)
+    except ProfileError as error:
+        raise ProfileError(f"{about}{error}", key=key) from None
 
 
 def _mission_sources(study: Study, merged: Merged, common: Any, where: str) -> Iterator[Any]:
-    """`common` is the source of `[profile]`, which serves every mission that names none."""
+    """Give each mission's profile. The `common` one of `[profile]` serves those that name none."""
     for number, mission in enumerate(study.mission, 1):
-        keys, about = mission.over(study.profile), f"{where}: mission {number}"
+        keys, about, table = mission.over(study.profile), f"{where}: mission {number}", f"mission.{number}"
         if not keys.runs_per_year:
-            raise InputError(f"{about} has no runs_per_year. Say how often in a year it takes place.")
-        if not (mission.file or common is not None or keys.made_up):
-            raise InputError(f"{about} names no profile. Give it a file.")
-        try:
-            own = mission.file and expand(mission.file, merged.folders[f"mission.{number}"])
-        except ProfileError as error:
-            raise ProfileError(f"{about}: {error}") from None
-        yield own or (None if mission.made_up else common)
+            raise InputError(
+                f"{about} has no runs_per_year. Say how often in a year it takes place.",
+                key=f"{table}.runs_per_year",
+            )
+        if mission.file:
+            yield _files(mission.file, merged.folders[table], f"{table}.file", f"{about}: ")
+        elif common is None and not keys.made_up:
+            raise InputError(f"{about} names no profile. Give it a file.", key=f"{table}.file")
+        else:
+            yield None if mission.made_up else common
 
 
 def _build(
-    name: str,
-    layers: tuple[Layer, ...],
-    settings: Mapping[str, Any],
-    profile: Any,
-    own_model: Any,
-    peak: Peak | None = None,
+    name: str, layers: tuple[Layer, ...], settings: Mapping[str, Any], profile: Any, own_model: Any
 ) -> Setup:
     if isinstance(profile, str | os.PathLike | list | tuple):
-        layers = (*layers, Layer("--profile", nested({"profile.file": profile}), Path.cwd()))
+        layers = (*layers, Layer(_PROFILE_LAYER, nested({"profile.file": profile}), Path.cwd()))
         profile = None
     layers = (*layers, *_settings_layers(layers[0], settings))
-    where = layers[0].name + (" with its settings" if any(layer.name == "--set" for layer in layers) else "")
-    merged = merge(layers)
-    warnings, notes = fill_devices(merged, where, peak)
-    study = validated(Study, merged.values, where)
+    where, written = _named(layers), merge(layers)
+    study, filled, warnings, notes = _with_devices(written, where, None)
     try:
-        model = (
-            lifetime_model(study.lifetime.model_dump())
-            if own_model is None
-            else lifetime_models.get(own_model)
-        )
+        if own_model is None:
+            model = lifetime_model(study.lifetime.model_dump())
+        else:
+            model = lifetime_models.get(own_model)
     except ModelError as error:
-        raise ModelError(f"{where}: {error}") from None
+        named = (f"lifetime.{key}" for key in study.lifetime.model_dump() if f"lifetime.{key}" in str(error))
+        raise ModelError(f"{where}: {error}", key=error.key or next(named, None)) from None
     unused = bool(study.mission) and all(each.file or each.made_up for each in study.mission)
-    if unused and (profile is not None or any(layer.name == "--profile" for layer in layers)):
+    if unused and (profile is not None or any(layer.name == _PROFILE_LAYER for layer in layers)):
         raise InputError(
             f"Every mission of {where} names its own profile, so --profile would change nothing. Replace one "
-            "with --set mission.1.file=FILE, or all with --set mission=[] beside --profile."
+            "with --set mission.1.file=FILE, or all with --set mission=[] beside --profile.",
+            key="profile.file",
         )
     if unused and study.profile.file:
         warnings.append("profile.file is not run, since every mission names its own. List it as a mission.")
+        written.warnings.append(warnings[-1])
     if profile is None and study.profile.file and not unused:
-        profile = expand(study.profile.file, merged.folders["profile"])
-    sources = tuple(_mission_sources(study, merged, profile, where))
+        profile = _files(study.profile.file, written.folders["profile"], "profile.file")
+    sources = tuple(_mission_sources(study, written, profile, where))
     if profile is None and study.profile.made_up is None and not sources:
-        raise InputError(f"{where} names no profile. Give --profile FILE, or set profile.file.")
-    values = dict(flattened(numbered(merged.values)))
+        raise InputError(
+            f"{where} names no profile. Give --profile FILE, or set profile.file.", key="profile.file"
+        )
+    values, made_up = dict(flattened(numbered(filled.values))), any(s is None for s in sources or [profile])
     assumed = [
         f"{key} = {_brief(values[key])}" + (f" ({note})" if note else "")
-        for key, note in merged.assumed.items()
-        if any(each is None for each in sources or [profile]) or not key.startswith("profile.made_up")
+        for key, note in filled.assumed.items()
+        if made_up or not key.startswith("profile.made_up")
     ]
-    warnings = merged.warnings + warnings
-    return Setup(name, study, model, profile, assumed, warnings, notes, layers, own_model, sources)
+    setup = Setup(
+        name,
+        study,
+        model,
+        profile,
+        assumed,
+        warnings,
+        notes,
+        layers,
+        mission_sources=sources,
+        written=written,
+    )
+    return setup.varied(model=own_model)
 
 
 def _brief(value: Any) -> str:

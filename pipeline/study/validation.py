@@ -1,5 +1,6 @@
 """Checking a table of keys, with one plain message for the first fault."""
 
+import re
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -51,13 +52,13 @@ class Table(BaseModel):
 
 
 def _choices(annotation: Any) -> Iterator[str]:
-    """The words that a field's type lists."""
+    """List the words that a field's type allows."""
     for inner in typing.get_args(annotation):
         yield from [inner] if isinstance(inner, str) else _choices(inner)
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    """The tables that a field's type allows."""
+    """List the tables that a field's type allows."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in typing.get_args(annotation):
@@ -65,7 +66,7 @@ def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def all_keys(model: type[BaseModel]) -> Iterator[str]:
-    """Every dotted key below a table."""
+    """List every dotted key below a table."""
     for name, field in model.model_fields.items():
         tables = [] if typing.get_origin(field.annotation) is dict else list(tables_in(field.annotation))
         if not tables:
@@ -74,7 +75,7 @@ def all_keys(model: type[BaseModel]) -> Iterator[str]:
 
 
 def _locate(model: type[BaseModel], location: Sequence[str | int]) -> tuple[list[str], set[str]]:
-    """The key that pydantic's location means, less its labels for unions, and the keys beside it."""
+    """Find the key that pydantic's location means, less its labels for unions, and the keys beside it."""
     tables = [model]
     path: list[str] = []
     beside: set[str] = set()
@@ -95,11 +96,18 @@ def _locate(model: type[BaseModel], location: Sequence[str | int]) -> tuple[list
     return path, beside
 
 
-def _explain(model: type[BaseModel], fault: ErrorDetails, prefix: str) -> str:
+def _explain(model: type[BaseModel], fault: ErrorDetails, prefix: str) -> tuple[str, str]:
+    """Find the key at fault, as a message names it, and say what is wrong with it."""
     path, beside = _locate(model, fault["loc"])
     if fault["type"].startswith(("value_error", "union_tag")) and path and path[-1] not in beside:
         path = path if "(entry" in path[-1] else path[:-1]
+    if isinstance(error := fault.get("ctx", {}).get("error"), MissingKey):
+        path.append(str(error))
     key = ".".join(filter(None, [prefix, *path]))
+    return key, _message(model, fault, key, path, beside)
+
+
+def _message(model: type[BaseModel], fault: ErrorDetails, key: str, path: list[str], beside: set[str]) -> str:
     if fault["type"] == "extra_forbidden":
         if path[-1] in beside:
             return f"{key} does not go with the model that its table names. Remove it, or change the model."
@@ -107,9 +115,7 @@ def _explain(model: type[BaseModel], fault: ErrorDetails, prefix: str) -> str:
         if homes:
             return f"unknown key {key}. Did you mean {' or '.join(homes)}?"
         return f"unknown key {key}. {did_you_mean(path[-1], beside)}"
-    if isinstance(error := fault.get("ctx", {}).get("error"), MissingKey):
-        key = f"{key}.{error}".lstrip(".")
-    if fault["type"] == "missing" or isinstance(error, MissingKey):
+    if fault["type"] == "missing" or isinstance(fault.get("ctx", {}).get("error"), MissingKey):
         return f"{key} is missing. Add it; `wearout init` writes a study with every required key."
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if fault["type"] in ("model_type", "dict_type", "model_attributes_type"):
@@ -124,12 +130,14 @@ def _explain(model: type[BaseModel], fault: ErrorDetails, prefix: str) -> str:
 
 
 def validated(model: type[Model], data: Mapping[str, Any], where: str, prefix: str = "") -> Model:
-    """`data` as a `model`. `where` names its source in the message, and `prefix` its place in a study."""
+    """Check `data` as a `model`. A message names its source as `where`, and its table as `prefix`."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
         # A misspelt key is also a missing one, and the spelling is the cause.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        message = _explain(model, fault, prefix)
+        key, message = _explain(model, fault, prefix)
         kind = UnknownKeyError if message.startswith("unknown key") else InputError
-        raise kind(f"{where}: {message}") from None
+        # A setting names a table of a list by its number, and a list of values only as a whole.
+        dotted = re.sub(r" \(entry \d+\)", "", re.sub(r" \(entry (\d+)\)\.", r".\1.", key))
+        raise kind(f"{where}: {message}", key=dotted or None) from None
