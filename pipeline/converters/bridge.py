@@ -97,11 +97,7 @@ class Bridge(Topology):
         return np.linspace(-1, 1, 361)
 
     def ratio(self, cosine: NDArray[np.floating], modulation: NDArray[np.floating]) -> NDArray[np.floating]:
-        if cosine.dtype != np.float32:  # A few points, for which a rerun need load no kernel.
-            return np.asarray(np.arcsin(cosine) * (2 / math.pi))
-        from wearout.kernels.angles import arcsine
-
-        return np.asarray(arcsine(cosine) * (2 / math.pi))
+        return np.asarray(np.arcsin(cosine) * (2 / math.pi))
 
     def point(self, ratio: Floats, modulation: float) -> tuple[ArrayLike, Floats]:
         return modulation, (1 - ratio) * np.pi / 2

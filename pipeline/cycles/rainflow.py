@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wearout.kernels.jit import Doubles, DoublesIn, Indices, helper, kernel, signed, trailing_zeros, unsigned
+from wearout.kernels.jit import Doubles, DoublesIn, Indices, helper, kernel, signed, unsigned
+from wearout.kernels.vectors import trailing_zeros
 
 _BLOCK = 2048
 

@@ -1,1 +1,1 @@
-"""What compiled kernels are written with."""
+"""The decorators, array types and vector operations with which the compiled loops are written."""

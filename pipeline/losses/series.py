@@ -88,19 +88,23 @@ def _row(ratio: float, max_ratio: float, rows: int) -> tuple[int, Any]:
     return row, position - np.float32(row)
 
 
+@helper
+def _on_line(table: Singles3, line: int, x: float, width: int) -> Any:
+    """Evaluate a vector of straight lines, which `table` holds as their values at zero and their slopes."""
+    return load(table, 2 * line, width) + x * load(table, 2 * line + 1, width)
+
+
+@helper
+def _power_line(layer: int, value: float) -> int:
+    """Find the straight line of `_power_lines` that holds for a value, from the value's leading bits."""
+    line = (signed(np.float32(value).view(np.int32)) >> _SHIFT) - _FIRST_LINE
+    return layer * _LINES + min(max(line, 0), _LINES - 1)
+
+
 @cache
 def _looking_up(width: int) -> Callable[..., None]:
-    """The kernel for that many lanes of chips. A vector has their bases and then their slopes."""
-    lanes = 2 * width
-
-    @helper
-    def term(table: Singles3, at: int, part: float) -> Any:
-        return load(table, 2 * at, lanes) + part * load(table, 2 * at + 1, lanes)
-
-    @helper
-    def power(lines: Singles3, layer: int, value: float) -> Any:
-        line = (signed(np.float32(value).view(np.int32)) >> _SHIFT) - _FIRST_LINE
-        return term(lines, layer * _LINES + min(max(line, 0), _LINES - 1), value)
+    """The kernel for that many both of chips. A vector has their bases and then their slopes."""
+    both = 2 * width
 
     @kernel
     def look_up(
@@ -119,13 +123,16 @@ def _looking_up(width: int) -> Callable[..., None]:
         the next row. `voltage` is empty where it does not vary."""
         for i in range(current_a.size):
             (row, part), current = _row(ratio[i], max_ratio, table.shape[0]), current_a[i]
-            found = 0.0 * load(table, 0, lanes)
+            found = 0.0 * load(table, 0, both)
             for layer in range(kinds.size):
-                at, raised = 3 * (row * kinds.size + layer), power(current_powers, layer, current)
+                at = 3 * (row * kinds.size + layer)
+                raised = _on_line(current_powers, _power_line(layer, current), current, both)
                 if voltage.size:
-                    raised = raised * power(voltage_powers, layer, voltage[i])
-                added = (term(table, at, part) + term(table, at + 1, part) * current) * current
-                added += term(table, at + 2, part) * raised
+                    line = _power_line(layer, voltage[i])
+                    raised = raised * _on_line(voltage_powers, line, voltage[i], both)
+                a, b = _on_line(table, at, part, both), _on_line(table, at + 1, part, both)
+                added = (a + b * current) * current
+                added += _on_line(table, at + 2, part, both) * raised
                 if kinds[layer] != _FIXED:
                     added = added * (modulation[i] if kinds[layer] == _PER_MODULATION else voltage[i] - 1)
                 found += added
@@ -161,7 +168,7 @@ def _with_changes(rows: Floats) -> Floats:
     return np.stack([rows, np.diff(rows, axis=0, append=rows[-1:])], axis=-2)
 
 
-def _lines(exponents: Floats) -> Singles3:
+def _power_lines(exponents: Floats) -> Singles3:
     """[layer and line, the value at zero or the slope, lane], from [layer, chip]."""
     distinct, which = np.unique(np.tile(exponents, 2), return_inverse=True)
     knots = ((_FIRST_LINE + np.arange(_LINES + 1, dtype=np.int32)) << _SHIFT).view(np.float32)[:, None]
@@ -199,8 +206,8 @@ class LossTable:
         rows = _with_changes(rows.reshape(len(rows), -1, 2 * self._width)).astype(np.float32)
         self._layers = (
             *(rows.reshape(len(rows), -1, 2 * self._width), self._max_ratio, kinds.astype(np.int32)),
-            _lines(exponents[0, bodies]),
-            _lines(exponents[1, bodies]) if voltage_varies else np.empty((0, 0, 0), np.float32),
+            _power_lines(exponents[0, bodies]),
+            _power_lines(exponents[1, bodies]) if voltage_varies else np.empty((0, 0, 0), np.float32),
         )
         self._capacitor = _with_changes(np.pad(table.capacitor.T, ((0, 0), (0, 1)))).reshape(-1, 8)
         self._look_up, self._voltage_varies = _looking_up(self._width), voltage_varies

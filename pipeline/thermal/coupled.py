@@ -57,34 +57,36 @@ def _settle_air(
     return False
 
 
+@helper
+def _times(matrix: Doubles2, values: Any, width: int) -> Any:
+    """The first rows of `matrix`, weighted by `values`."""
+    found = load(matrix, 0, width) * values[0]
+    for row in range(1, width):
+        found += load(matrix, row, width) * values[row]
+    return found
+
+
+@helper
+def _invert(feedback: Any, direct: Doubles2, units: Doubles2, inverse: Doubles, width: int) -> bool:
+    """The transposed inverse of 1 − slope·direct, by Gauss-Jordan. A pivot that is not positive is
+    runaway."""
+    for row in range(width):
+        store(inverse, row, load(units, row, width) - feedback * load(direct, row, width))
+    for pivot in range(width):
+        unit, chosen = load(units, pivot, width), load(inverse, pivot, width)
+        if not chosen[pivot] > 1e-12:
+            return False
+        scaled = (chosen * (1.0 - unit) + unit) / chosen[pivot]
+        for row in range(width):
+            other = load(inverse, row, width)
+            store(inverse, row, other * (1.0 - unit) - other[pivot] * scaled)
+        store(inverse, pivot, scaled)
+    return True
+
+
 @cache
 def _advancing(width: int) -> Callable[..., int]:
     """The kernel for that many lanes of chips."""
-
-    @helper
-    def times(matrix: Doubles2, values: Any) -> Any:
-        """The first rows of `matrix`, weighted by `values`."""
-        found = load(matrix, 0, width) * values[0]
-        for row in range(1, width):
-            found += load(matrix, row, width) * values[row]
-        return found
-
-    @helper
-    def invert(feedback: Any, direct: Doubles2, units: Doubles2, inverse: Doubles) -> bool:
-        """The transposed inverse of 1 − slope·direct, by Gauss-Jordan. A pivot that is not positive is
-        runaway."""
-        for row in range(width):
-            store(inverse, row, load(units, row, width) - feedback * load(direct, row, width))
-        for pivot in range(width):
-            unit, chosen = load(units, pivot, width), load(inverse, pivot, width)
-            if not chosen[pivot] > 1e-12:
-                return False
-            scaled = (chosen * (1.0 - unit) + unit) / chosen[pivot]
-            for row in range(width):
-                other = load(inverse, row, width)
-                store(inverse, row, other * (1.0 - unit) - other[pivot] * scaled)
-            store(inverse, pivot, scaled)
-        return True
 
     @kernel
     def advance(
@@ -150,10 +152,10 @@ def _advancing(width: int) -> Callable[..., int]:
                 for group in range(groups):
                     kept = load(on, group, width)
                     if group == 0 or not first:
-                        if not invert(feedback * kept, direct, units, inverse):
+                        if not _invert(feedback * kept, direct, units, inverse, width):
                             return signed(i)
-                        warming = times(inverse, feedback * kept) * in_air
-                    loss = times(inverse, (drive + feedback * load(left, group, width)) * kept)
+                        warming = _times(inverse, feedback * kept, width) * in_air
+                    loss = _times(inverse, (drive + feedback * load(left, group, width)) * kept, width)
                     store(fixed, group, loss)
                     store(response, group, warming)
                     watts_in[group] = copies * total(loss)[0] + (capacitors * capacitor + resistor_w)
@@ -173,7 +175,7 @@ def _advancing(width: int) -> Callable[..., int]:
             capacitor_known += capacitor_direct[width + _RESISTOR] * resistor_w
             for group in range(groups):
                 loss = load(fixed, group, width)
-                hot = known + in_air * rise_k[group] + load(left, group, width) + times(direct, loss)
+                hot = known + in_air * rise_k[group] + load(left, group, width) + _times(direct, loss, width)
                 capacitor_c = capacitor_known + rise_k[group] + capacitor_left[group]
                 capacitor_c += total(load(capacitor_direct, 0, width) * loss)[0]
                 store_column(temperature_c[group], i, hot)

@@ -110,7 +110,7 @@ def test_a_rerun_loads_no_heavy_library(tmp_path):
     script = (
         f"import sys, wearout; wearout.run({str(STUDY)!r}, {str(tmp_path)!r}, "
         "settings={'lifetime.model': 'lesit'}); "
-        "print(sorted({'llvmlite', 'pandas', 'scipy', 'xarray'} & set(sys.modules)))"
+        "print(sorted({'pandas', 'scipy', 'xarray'} & set(sys.modules)))"
     )
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"

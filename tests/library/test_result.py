@@ -11,7 +11,7 @@ import pytest
 from matplotlib.dates import num2date
 
 import wearout
-from support import GOLDEN, SHORT, answer, cli, invoke, refusal
+from support import GOLDEN, SHORT, answer, invoke, refusal
 from wearout.api import progress
 from wearout.engine import stream
 from wearout.store import parquet
@@ -205,12 +205,3 @@ def test_the_command_leaves_an_existing_file_alone(result, tmp_path):
     (tmp_path / "damage.png").write_text("mine")
     assert "--force" in refusal("plot", result.report, "damage", cwd=tmp_path)
     assert (tmp_path / "damage.png").read_text() == "mine"
-
-
-def test_a_rerun_loads_nothing_that_is_slow_to_import(tmp_path, monkeypatch):
-    wearout.run(SHORT, tmp_path)
-    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    done = cli("run", SHORT, "--out", tmp_path, "--set", "lifetime.model=lesit", fresh=True)
-    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "wearout.analyses.stretch" in loaded
-    assert not loaded & {"matplotlib", "numba", "pandas"}

@@ -1,1 +1,0 @@
-"""From a kernel's source to machine code in this process."""
