@@ -10,6 +10,17 @@ import wearout
 from support import computed, figures, moved
 
 FIXTURE = Path(__file__).parent / "release-0.2"
+OVER_TIME = (
+    "temperatures",
+    "losses",
+    "speed",
+    "shaft-speed",
+    "torque",
+    "frequency",
+    "current",
+    "power",
+    "dc-voltage",
+)
 
 
 @pytest.fixture
@@ -30,7 +41,7 @@ def test_a_run_opens_with_its_figures_series_and_every_plot(folder, name, missio
         assert list(result.series(stage, mission).sizes.values()) == [120 if mission else 240]
     assert len(result.plots) > 5
     for plot in result.plots:
-        assert result.plot(plot, mission=mission).axes
+        assert result.plot(plot, mission=mission if plot in OVER_TIME else None).axes
 
 
 def test_a_sweep_opens(folder):
