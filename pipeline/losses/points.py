@@ -1,4 +1,4 @@
-"""The operating point of each sample in a chunk."""
+"""The converter's operating point at each sample of a chunk: its current, power factor and modulation."""
 
 import math
 from collections.abc import Mapping
@@ -11,29 +11,37 @@ from wearout.converters.operating_point import Grid
 from wearout.kernels.jit import Singles, SinglesIn, double, kernel
 
 MOTION = ("frequency_hz", "speed_rpm", "torque_nm")
-"""What a sample has at variable speed: the first, and the others where they are known."""
+"""The columns that describe a machine's motion. A drive always has the first, and the others if known."""
 
 
 class Points(NamedTuple):
+    """The operating points of one chunk. The last three fields exist at variable speed only."""
+
     p_w: NDArray[np.float32]
     q_var: NDArray[np.float32]
     current_a: NDArray[np.float32]
-    """Î. It is zero where the converter is blocked."""
+    """The peak Î of the current. It is zero where the converter is blocked."""
     cosine: NDArray[np.float32]
     """cos φ, at the converter's own terminals."""
     modulation: NDArray[np.float32]
     voltage: NDArray[np.float32] | None
-    """The DC voltage in parts of the study's, where it varies."""
+    """The DC voltage as a multiple of the study's, or None where it does not vary."""
     frequency_hz: NDArray[np.float32] | None = None
     speed_rpm: NDArray[np.float32] | None = None
     torque_nm: NDArray[np.float32] | None = None
 
 
 def of_drive(samples: Mapping[str, NDArray[np.float32]], dc_voltage_v: float | None) -> Points:
-    """`dc_voltage_v` is the study's, if the samples have another."""
+    """Take a drive's operating points from its power stage, which already knows current and modulation.
+
+    Give the study's `dc_voltage_v` if the samples have a DC voltage of their own, and otherwise None.
+    """
     current_a = samples["current_a"] * np.float32(math.sqrt(2))
     return Points(
-        *(samples["p_w"], samples["q_var"], current_a, samples["power_factor"]),
+        samples["p_w"],
+        samples["q_var"],
+        current_a,
+        samples["power_factor"],
         samples["modulation"] * (current_a > 0),
         None if dc_voltage_v is None else samples["dc_voltage_v"] / np.float32(dc_voltage_v),
         *map(samples.get, MOTION),
@@ -52,7 +60,11 @@ def _operate(
     cosine: Singles,
     modulation: Singles,
 ) -> None:
-    """`operating_point` without angles, since the reactance takes no real power."""
+    """Write each sample's peak current, cos φ and modulation index.
+
+    This is `converters.operating_point` without any angle, which is possible because the reactance takes no
+    real power.
+    """
     for i in range(p_w.size):
         p, q = double(p_w[i]), double(q_var[i])
         apparent = math.sqrt(p * p + q * q)
@@ -69,6 +81,7 @@ def on_grid(
     q_var: NDArray[np.float32],
     dc_voltage_v: NDArray[np.float32] | None = None,
 ) -> Points:
+    """Find the operating points of a converter on a grid. Below `blocked_va` it carries no current."""
     current, cosine, modulation = np.empty((3, p_w.size), np.float32)
     constants = (grid.current_a_per_va, grid.idle_modulation, grid.drop_per_va, blocked_va)
     _operate(p_w, q_var, *constants, current, cosine, modulation)

@@ -1,4 +1,9 @@
-"""Temperature-free losses for a chunk of operating points, from a table."""
+"""The losses of every chip and of the capacitor at each sample, looked up in a table.
+
+A chip's loss depends on its temperature, which is not known yet. So it is given as a straight line: a base at
+the chip's reference temperature, and a slope per kelvin. Each is A·Î + B·Î² + C·Îⁿ, where the table holds A,
+B and C over the ratio that describes the operating point.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -26,8 +31,8 @@ from wearout.kernels.vectors import load, store, width_for
 from wearout.losses.points import Points
 
 _FIXED, _PER_MODULATION, _PER_VOLTAGE = range(3)
-# A power is a straight line in each 1/256 of an octave, which is right to a few millionths and found from a
-# float's leading bits. The lines span 1e-6 to 1e6, and below them the power is zero.
+# xⁿ is taken as a straight line in each 1/256 of an octave, which is right to a few millionths and found from
+# a float's leading bits. The lines span x = 1e-6 to 1e6, and below them xⁿ is zero.
 _SHIFT, _LINES = 15, 40 * 256
 _FIRST_LINE = int(np.float32(2**-20).view(np.int32)) >> _SHIFT
 
@@ -36,14 +41,15 @@ _FIRST_LINE = int(np.float32(2**-20).view(np.int32)) >> _SHIFT
 def _at_temperature(
     watts: Singles3, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices, loss_w: Singles
 ) -> None:
+    """Write one chip's loss, never below zero, at the samples `places` with the temperatures `slow_c`."""
     for i in range(slow_c.size):
-        at, lane = np.uint32(places[i]), np.uint32(chip)
-        loss = watts[at, 0, lane] + watts[at, 1, lane] * (slow_c[i] - np.float32(reference_c))
+        at, slot = np.uint32(places[i]), np.uint32(chip)
+        loss = watts[at, 0, slot] + watts[at, 1, slot] * (slow_c[i] - np.float32(reference_c))
         loss_w[i] = max(loss, np.float32(0))
 
 
 class LossSeries(NamedTuple):
-    """One chunk."""
+    """The operating points and the losses of one chunk of samples."""
 
     p_w: NDArray[np.float32]
     q_var: NDArray[np.float32]
@@ -53,7 +59,7 @@ class LossSeries(NamedTuple):
     voltage: NDArray[np.float32] | None
     capacitor_w: NDArray[np.float32]
     watts: NDArray[np.float32]
-    """[sample, base (W) or slope (W/K), chip], with chips of zeros that fill up a vector."""
+    """The chips' losses as [sample, base (W) or slope (W/K), chip], padded with zeros to a vector's width."""
     frequency_hz: NDArray[np.float32] | None = None
     speed_rpm: NDArray[np.float32] | None = None
     torque_nm: NDArray[np.float32] | None = None
@@ -61,7 +67,7 @@ class LossSeries(NamedTuple):
     def chip_w(
         self, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices | None = None
     ) -> Singles:
-        """A chip's loss at its temperatures, which are those of all the samples or of the given ones."""
+        """Return a chip's loss at the temperatures `slow_c`, of all samples or only of those in `places`."""
         places = np.arange(slow_c.size, dtype=np.int32) if places is None else places
         loss_w = np.empty_like(slow_c)
         _at_temperature(self.watts, chip, reference_c, slow_c, places, loss_w)
@@ -69,7 +75,10 @@ class LossSeries(NamedTuple):
 
 
 class Coefficients(NamedTuple):
-    """The mean losses at each of the evenly spaced `ratios`. The first three are [position, term, ratio]."""
+    """The loss terms, averaged over a fundamental period, at each of the evenly spaced `ratios`.
+
+    The three arrays for the chips are indexed [position, term, ratio].
+    """
 
     ratios: Floats
     fixed: Floats
@@ -77,12 +86,12 @@ class Coefficients(NamedTuple):
     per_voltage: Floats
     """What a DC voltage of twice the study's would add."""
     capacitor: Floats
-    """[power of m, ratio]: one capacitor's watts over Î²."""
+    """One capacitor's loss divided by Î², indexed [power of the modulation index, ratio]."""
 
 
 @helper
 def _row(ratio: float, max_ratio: float, rows: int) -> tuple[int, Any]:
-    """The row before a ratio, and how far that lies toward the next."""
+    """Return the table's row at or before a ratio, and how far the ratio lies toward the next row."""
     position = np.float32(ratio) * np.float32((rows - 1) / (2 * max_ratio)) + np.float32((rows - 1) / 2)
     row = min(max(signed(position), 0), rows - 1)
     return row, position - np.float32(row)
@@ -102,9 +111,9 @@ def _power_line(layer: int, value: float) -> int:
 
 
 @cache
-def _looking_up(width: int) -> Callable[..., None]:
-    """The kernel for that many both of chips. A vector has their bases and then their slopes."""
-    both = 2 * width
+def _look_up_kernel(width: int) -> Callable[..., None]:
+    """Make the kernel for `width` chips. Its vectors hold all their bases, then all their slopes."""
+    doubled = 2 * width
 
     @kernel
     def look_up(
@@ -119,20 +128,24 @@ def _looking_up(width: int) -> Callable[..., None]:
         voltage: SinglesIn,
         watts: Singles3,
     ) -> None:
-        """For each of the `kinds`, a row of `table` has a layer of A, B and C, each followed by its change to
-        the next row. `voltage` is empty where it does not vary."""
+        """Write the base and the slope of every chip's loss at each sample to `watts`.
+
+        The loss is a sum of layers, and `kinds` says what scales each: nothing, the modulation index or the
+        DC voltage. For each layer, a row of `table` has A, B and C, each followed by its change to the next
+        row. `voltage` is empty where it does not vary.
+        """
         for i in range(current_a.size):
             (row, part), current = _row(ratio[i], max_ratio, table.shape[0]), current_a[i]
-            found = 0.0 * load(table, 0, both)
+            found = 0.0 * load(table, 0, doubled)
             for layer in range(kinds.size):
                 at = 3 * (row * kinds.size + layer)
-                raised = _on_line(current_powers, _power_line(layer, current), current, both)
+                raised = _on_line(current_powers, _power_line(layer, current), current, doubled)
                 if voltage.size:
                     line = _power_line(layer, voltage[i])
-                    raised = raised * _on_line(voltage_powers, line, voltage[i], both)
-                a, b = _on_line(table, at, part, both), _on_line(table, at + 1, part, both)
+                    raised = raised * _on_line(voltage_powers, line, voltage[i], doubled)
+                a, b = _on_line(table, at, part, doubled), _on_line(table, at + 1, part, doubled)
                 added = (a + b * current) * current
-                added += _on_line(table, at + 2, part, both) * raised
+                added += _on_line(table, at + 2, part, doubled) * raised
                 if kinds[layer] != _FIXED:
                     added = added * (modulation[i] if kinds[layer] == _PER_MODULATION else voltage[i] - 1)
                 found += added
@@ -152,7 +165,10 @@ def _capacitor_and_sums(
     capacitor_w: Singles,
     sums: Doubles,
 ) -> None:
-    """A row of `table` has the factors of 1, m and m², and their changes to the next."""
+    """Write the capacitor's loss at each sample, and add |P|, P², Î² and Î^1.5 to `sums`.
+
+    A row of `table` has the factors of 1, m and m², followed by their changes to the next row.
+    """
     throughput, p2, current2, current15 = sums[0], sums[1], sums[2], sums[3]
     for i in range(p_w.size):
         p, current, m = double(p_w[i]), double(current_a[i]), modulation[i]
@@ -164,12 +180,16 @@ def _capacitor_and_sums(
     sums[0], sums[1], sums[2], sums[3] = throughput, p2, current2, current15
 
 
-def _with_changes(rows: Floats) -> Floats:
+def _with_slopes(rows: Floats) -> Floats:
+    """Pair each row of a table with its change to the next row, for linear interpolation."""
     return np.stack([rows, np.diff(rows, axis=0, append=rows[-1:])], axis=-2)
 
 
 def _power_lines(exponents: Floats) -> Singles3:
-    """[layer and line, the value at zero or the slope, lane], from [layer, chip]."""
+    """Approximate xⁿ by straight lines, for exponents that are indexed [layer, chip].
+
+    The result is indexed [layer and line, the value at zero or the slope, slot of the vector].
+    """
     distinct, which = np.unique(np.tile(exponents, 2), return_inverse=True)
     knots = ((_FIRST_LINE + np.arange(_LINES + 1, dtype=np.int32)) << _SHIFT).view(np.float32)[:, None]
     powers = knots**distinct
@@ -180,10 +200,10 @@ def _power_lines(exponents: Floats) -> Singles3:
 
 
 class LossTable:
-    """Turns points into losses. `sums` gathers |P|, P², Î² and Î^1.5 over all the samples seen.
+    """Turns operating points into losses. `sums` gathers |P|, P², Î² and Î^1.5 over all samples so far.
 
     Each chip's own position comes first among `positions`, in the chips' order, and body diodes follow. Those
-    have powers of their own, and so lie in further layers of the chips that they heat.
+    have exponents of their own, and so lie in further layers of the chips that they heat.
     """
 
     def __init__(
@@ -195,25 +215,28 @@ class LossTable:
         terms = np.zeros((2, 3, self._width, *table.fixed.shape[1:]))
         exponents = np.zeros((2, 2, self._width))
         for at, each in enumerate(positions):
-            body, lane = int(at >= len(chips)), chips.index(each.chip)
-            terms[body, :, lane] = by_kind[:, at]
-            exponents[:, body, lane] = each.switching.exponent, each.switching.voltage_exponent
+            body, slot = int(at >= len(chips)), chips.index(each.chip)
+            terms[body, :, slot] = by_kind[:, at]
+            exponents[:, body, slot] = each.switching.exponent, each.switching.voltage_exponent
         needed = np.asarray(terms.any(axis=(2, 3, 4)))
         needed[0, _FIXED] = True
         bodies, kinds = np.nonzero(needed)
-        # From [layer, lane, base or slope, term, ratio] to [ratio, layer and term, base or slope and lane].
+        # From [layer, slot, base or slope, term, ratio] to [ratio, layer and term, base or slope and slot].
         rows = terms[needed].reshape(kinds.size, self._width, 2, 3, -1).transpose(4, 0, 3, 2, 1)
-        rows = _with_changes(rows.reshape(len(rows), -1, 2 * self._width)).astype(np.float32)
+        rows = _with_slopes(rows.reshape(len(rows), -1, 2 * self._width)).astype(np.float32)
         self._layers = (
-            *(rows.reshape(len(rows), -1, 2 * self._width), self._max_ratio, kinds.astype(np.int32)),
+            rows.reshape(len(rows), -1, 2 * self._width),
+            self._max_ratio,
+            kinds.astype(np.int32),
             _power_lines(exponents[0, bodies]),
             _power_lines(exponents[1, bodies]) if voltage_varies else np.empty((0, 0, 0), np.float32),
         )
-        self._capacitor = _with_changes(np.pad(table.capacitor.T, ((0, 0), (0, 1)))).reshape(-1, 8)
-        self._look_up, self._voltage_varies = _looking_up(self._width), voltage_varies
+        self._capacitor = _with_slopes(np.pad(table.capacitor.T, ((0, 0), (0, 1)))).reshape(-1, 8)
+        self._look_up, self._voltage_varies = _look_up_kernel(self._width), voltage_varies
         self.sums = np.zeros(4)
 
     def feed(self, points: Points, ratio: NDArray[np.float32]) -> LossSeries:
+        """Look up the losses of one chunk. `ratio` is the topology's place in the table for each point."""
         current, voltage = points.current_a, points.voltage
         assert (voltage is not None) == self._voltage_varies
         watts, capacitor = np.empty((current.size, 2, self._width), np.float32), np.empty_like(current)

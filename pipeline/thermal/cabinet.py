@@ -13,29 +13,34 @@ _WIDEST_K = 40
 
 
 class Grouping(NamedTuple):
-    """Groups are numbered from the hottest, and the hottest submodule shares its group only with equals."""
+    """Which submodules of a cabinet are computed as one.
+
+    Groups are numbered from the hottest, and the hottest submodule shares its group only with its equals.
+    """
 
     group: NDArray[np.intp]
-    """Of each submodule."""
+    """The group that each submodule belongs to."""
     rise_k: Floats
-    """Of each submodule's local ambient, at rated power."""
+    """How far the air at each submodule rises over the outside, at rated power."""
 
     def mean(self, values: Floats) -> Floats:
-        """The mean over each group, along the first axis."""
+        """Average values that are given for each submodule, along the first axis, over each group."""
         return np.array([values[self.group == group].mean(axis=0) for group in range(self.group.max() + 1)])
 
 
 class Interpolation(NamedTuple):
-    """Results for all groups from those of a few, by a cubic in the rise. What grows in proportion, as
-    damage does, is interpolated by its logarithm."""
+    """Gives results for all groups from those of four computed ones, by a cubic in the air's rise.
+
+    A result that grows in proportion, as damage does, is interpolated by its logarithm.
+    """
 
     computed: list[int]
     weights: list[list[float]]
-    """[group, computed group]."""
+    """The share of each computed group in each group's result, indexed [group, computed group]."""
 
     @classmethod
     def over(cls, rise_k: Floats) -> "Interpolation | None":
-        """None where there are too few groups to gain by it, or they lie too far apart."""
+        """Choose the groups to compute. Return None if they are too few to gain, or too far apart."""
         wanted_k = rise_k[0] + (rise_k[-1] - rise_k[0]) * np.array([0, 0.3, 0.7, 1])
         computed = np.unique(np.abs(rise_k - wanted_k[:, None]).argmin(axis=1))
         if not 4 == computed.size < rise_k.size or np.ptp(rise_k) > _WIDEST_K:
@@ -46,7 +51,9 @@ class Interpolation(NamedTuple):
         return cls(computed.tolist(), weights.tolist()) if np.abs(weights).sum(axis=1).max() < 3 else None
 
     def spread(self, results: Sequence[Any]) -> list[Any]:
-        """Each result is numbers in nested mappings."""
+        """Return a result for every group from those of the computed ones, which are nested mappings of
+        numbers.
+        """
         return [
             results[self.computed.index(group)] if group in self.computed else _between("", results, weights)
             for group, weights in enumerate(self.weights)
@@ -54,6 +61,7 @@ class Interpolation(NamedTuple):
 
 
 def _between(name: str, values: Sequence[Any], weights: Sequence[float]) -> Any:
+    """Interpolate one result: a temperature as it is, and any other positive number by its logarithm."""
     if isinstance(values[0], Mapping):
         return {key: _between(key, [each.get(key, 0.0) for each in values], weights) for key in values[0]}
     linear = name.endswith("_c") or min(values) <= 0
@@ -62,7 +70,7 @@ def _between(name: str, values: Sequence[Any], weights: Sequence[float]) -> Any:
 
 
 def group_by_rise(rise_k: Floats, most: int) -> Grouping:
-    """Equal rises share a group. Where that makes more than `most`, the range is cut into equal bands."""
+    """Put submodules of equal rise in one group. If that makes more than `most`, use equal bands of rise."""
     depth = rise_k.max() - rise_k
     if np.unique(depth).size > most:
         depth = np.ceil(depth / depth.max() * (most - 1))
@@ -72,7 +80,10 @@ def group_by_rise(rise_k: Floats, most: int) -> Grouping:
 def air_from_rises(
     rise_k: Floats, rated_loss_w: Callable[[float], float], tau_s: float, most: int
 ) -> tuple[Air, Grouping]:
-    """Each rise scales with its submodule's own loss. `rated_loss_w` gives that loss at a given rise."""
+    """Model a cabinet from each submodule's rise at rated power, which then scales with its own loss.
+
+    `rated_loss_w` gives a submodule's loss at rated power, in air that has risen by a given amount.
+    """
     grouping = group_by_rise(rise_k, most)
     k_per_w = [rise / max(rated_loss_w(rise), 1e-12) for rise in grouping.mean(rise_k)]
     return Air(np.diag(k_per_w), np.zeros(len(k_per_w)), tau_s), grouping
@@ -81,8 +92,10 @@ def air_from_rises(
 def air_from_matrix(
     submodule_k_per_w: Floats, inductor_k_per_w: Floats, rated_w: tuple[float, float], tau_s: float, most: int
 ) -> tuple[Air, Grouping]:
-    """Zhang's eq 3.14, exact for up to `most` submodules. `rated_w` is a submodule's loss and an
-    inductor's."""
+    """Model a cabinet from its coupling matrix (Zhang, eq 3.14), exactly for up to `most` submodules.
+
+    `rated_w` holds the loss of one submodule and that of one arm inductor, at rated power.
+    """
     rise_k = submodule_k_per_w.sum(axis=1) * rated_w[0] + inductor_k_per_w * rated_w[1]
     if rise_k.size <= most:
         grouping = Grouping(np.argsort(np.argsort(-rise_k, kind="stable")), rise_k)

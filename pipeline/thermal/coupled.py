@@ -31,7 +31,7 @@ from wearout.losses.series import LossSeries
 from wearout.thermal.network import Air, Foster, Network
 from wearout.thermal.slow import runaway, spans
 
-# The sources of heat are the lanes of the chips, and after those these three.
+# The sources of heat are the slots of the chips, and after those these three.
 _CAPACITOR, _ALL_CHIPS, _RESISTOR = range(3)
 
 
@@ -39,7 +39,10 @@ _CAPACITOR, _ALL_CHIPS, _RESISTOR = range(3)
 def _settle_air(
     air_gain: Doubles2, fixed: Doubles, watts: Doubles, per_k: Doubles, rise: Doubles, heat: Doubles
 ) -> bool:
-    """Iterates rise = fixed + gain·(watts + per_k·rise), until the losses have settled to 1e-7."""
+    """Iterate rise = fixed + gain·(watts + per_k·rise) for the air at every group of submodules.
+
+    Return whether the losses settled to 1e-7. The result is left in `rise`, and the losses in `heat`.
+    """
     quads = rise.size // 4
     for attempt in range(500):
         change = 0.0
@@ -59,7 +62,9 @@ def _settle_air(
 
 @helper
 def _times(matrix: Doubles2, values: Any, width: int) -> Any:
-    """The first rows of `matrix`, weighted by `values`."""
+    """Multiply a vector by a matrix: sum the first `width` rows of `matrix`, each weighted by one of
+    `values`.
+    """
     found = load(matrix, 0, width) * values[0]
     for row in range(1, width):
         found += load(matrix, row, width) * values[row]
@@ -68,8 +73,10 @@ def _times(matrix: Doubles2, values: Any, width: int) -> Any:
 
 @helper
 def _invert(feedback: Any, direct: Doubles2, units: Doubles2, inverse: Doubles, width: int) -> bool:
-    """The transposed inverse of 1 − slope·direct, by Gauss-Jordan. A pivot that is not positive is
-    runaway."""
+    """Write the transposed inverse of 1 − feedback·direct to `inverse`, by Gauss-Jordan elimination.
+
+    Return False at a pivot that is not positive, which means thermal runaway.
+    """
     for row in range(width):
         store(inverse, row, load(units, row, width) - feedback * load(direct, row, width))
     for pivot in range(width):
@@ -85,8 +92,8 @@ def _invert(feedback: Any, direct: Doubles2, units: Doubles2, inverse: Doubles, 
 
 
 @cache
-def _advancing(width: int) -> Callable[..., int]:
-    """The kernel for that many lanes of chips."""
+def _advance_kernel(width: int) -> Callable[..., int]:
+    """Make the kernel that steps the temperatures, for vectors of `width` chips."""
 
     @kernel
     def advance(
@@ -121,11 +128,13 @@ def _advancing(width: int) -> Callable[..., int]:
         units: Doubles2,
         work: Doubles2,
     ) -> int:
-        """Returns the first unstable sample, or −1. `terms`, `left` and `direct` are as in `slow`.
-        `in_air` is 1 where the local air reaches the heatsink.
+        """Step all groups through the samples `start` to `stop`. Return the first unstable sample, or −1.
 
-        The terms lie in rows of one vector. Each of the first `chip_rows` heats the chips, and the others
-        heat the capacitor. `direct` has a row for each source. `units` is the identity, and `work` has zeros.
+        `terms` holds what each Foster term will have left at the end of the next step, in rows of one vector,
+        and `left` their sum for each chip. The first `chip_rows` heat the chips, and the others the
+        capacitor. `direct` has a row for each source of heat, with the K/W by which it heats each chip within
+        its own step. `in_air` is 1 where the local air cools the heatsink, and otherwise 0. `units` is the
+        identity matrix, and `work` is scratch space that starts as zeros.
         """
         groups, rows = left.shape[0], gain.shape[0]
         inverse, fixed, response, on = work[0], work[1], work[2], work[3]
@@ -191,8 +200,8 @@ def _advancing(width: int) -> Callable[..., int]:
                 chips = others = zero
                 for row in range(rows):
                     driving = zero
-                    for lane in range(width):
-                        driving += load(units, lane, width) * watts[unsigned(sources[width * row + lane])]
+                    for slot in range(width):
+                        driving += load(units, slot, width) * watts[unsigned(sources[width * row + slot])]
                     term = load(terms, group * rows + row, width) * load(decay, row, width) + 1e-100
                     term += load(gain, row, width) * driving
                     store(terms, group * rows + row, term)
@@ -205,15 +214,19 @@ def _advancing(width: int) -> Callable[..., int]:
 
 
 def _rows_of_terms(network: Network, width: int) -> tuple[int, NDArray[np.int32], Foster]:
-    """How many rows heat the chips, and the source and the Foster term in each place of each row."""
-    lanes = {name: lane for lane, name in enumerate(network.chips)}
-    lanes |= {CAPACITOR: width + _CAPACITOR, RESISTOR: width + _RESISTOR}
-    paths = [(lanes[name], lanes[name], 1, path.junction) for name, path in network.chips.items()]
-    paths += [(lanes[name], width + _ALL_CHIPS, 1, network.shared_heatsink) for name in network.chips]
+    """Lay the network's Foster terms out in rows of one vector, each in the slot of the chip that it heats.
+
+    Return how many rows heat the chips (the rest heat the capacitor), each term's source of heat, and the
+    terms.
+    """
+    slots = {name: slot for slot, name in enumerate(network.chips)}
+    slots |= {CAPACITOR: width + _CAPACITOR, RESISTOR: width + _RESISTOR}
+    paths = [(slots[name], slots[name], 1, path.junction) for name, path in network.chips.items()]
+    paths += [(slots[name], width + _ALL_CHIPS, 1, network.shared_heatsink) for name in network.chips]
     paths.append((width, width, 1, network.capacitor))
     for mutual in network.mutual:
         number = network.capacitors - (mutual.target == CAPACITOR) if mutual.source == CAPACITOR else 1
-        paths.append((lanes[mutual.target], lanes[mutual.source], number, mutual.foster))
+        paths.append((slots[mutual.target], slots[mutual.source], number, mutual.foster))
     by_target: list[list[tuple[int, float, float]]] = [[] for _ in range(width + 1)]
     for target, source, number, foster in paths:
         by_target[target] += [
@@ -227,7 +240,10 @@ def _rows_of_terms(network: Network, width: int) -> tuple[int, NDArray[np.int32]
 
 
 class CoupledThermal:
-    """As `Thermal`, for any network and for each group of submodules in `air`."""
+    """Turns losses into temperatures for any network, and for each group of submodules in `air`.
+
+    It is used just as `slow.Thermal` is.
+    """
 
     def __init__(self, network: Network, air: Air | None, inductor: InductorLosses, step_s: float) -> None:
         self._network, self._inductor, self._step_s = network, inductor, step_s
@@ -237,12 +253,12 @@ class CoupledThermal:
         self._inductor_k_per_w = np.pad(air.inductor_k_per_w, (0, -groups % 4))
         self._air = Foster((1.0,), (air.tau_s,))
         self._width = width = width_for(len(network.chips))
-        self._advance = _advancing(width)
+        self._advance = _advance_kernel(width)
         self._chip_rows, self._sources, self._foster = _rows_of_terms(network, width)
         self._terms, self._left = np.zeros((groups, self._sources.size)), np.zeros((groups, width))
         self._capacitor_left, self._rise_k = np.zeros(groups), np.zeros(self._inductor_k_per_w.size)
-        self._lanes = [*range(len(network.chips)), width]
-        self.sums = np.zeros((groups, 2, len(self._lanes)))
+        self._slots = [*range(len(network.chips)), width]
+        self.sums = np.zeros((groups, 2, len(self._slots)))
         self._settled = False
         self.tau_s = np.append(np.tile(self._foster.tau_s, groups), np.full(self._rise_k.size, air.tau_s))
 
@@ -259,26 +275,27 @@ class CoupledThermal:
         self._capacitor_left, self._settled = rows[:, self._chip_rows :].sum(axis=(1, 2)), True
 
     def _direct(self, gain: NDArray[np.float64]) -> NDArray[np.float64]:
-        """[source, part]: the K/W by which a step's own losses heat each part."""
+        """Return the K/W by which a step's own losses heat each part, indexed [source, part]."""
         places, width = np.arange(gain.size), self._width
         direct = np.zeros((width + 3, width + 1))
         targets = np.where(places < width * self._chip_rows, places % width, width)
         np.add.at(direct, (self._sources, targets), gain)
         direct[:width] += direct[width + _ALL_CHIPS]
-        for lane, chip in enumerate(self._network.chips.values()):
-            direct[lane, lane] += chip.case_k_per_w
+        for slot, chip in enumerate(self._network.chips.values()):
+            direct[slot, slot] += chip.case_k_per_w
         return direct
 
     def feed(
         self, losses: LossSeries, air_c: NDArray[np.float32], coolant_c: NDArray[np.float32] | None = None
     ) -> list[NDArray[np.float32]]:
+        """Return each part's temperatures at the end of each step, as [group, sample]."""
         network, width = self._network, self._width
         temperature_c = np.zeros((len(self.sums), width + 1, air_c.size), np.float32)
         by_part, sums = (
-            [temperature_c[:, lane] for lane in self._lanes],
+            [temperature_c[:, slot] for slot in self._slots],
             np.zeros((len(self.sums), 2, 2 * width)),
         )
-        sums[..., self._lanes] = self.sums
+        sums[..., self._slots] = self.sums
         current_a = losses.current_a.astype(np.float64)
         inductor_w = self._inductor.loss_w(
             losses.p_w.astype(np.float64) ** 2, current_a**2, current_a * np.sqrt(current_a)
@@ -322,5 +339,5 @@ class CoupledThermal:
             )
             if failed >= 0:
                 raise runaway(network, losses, by_part, failed)
-        self._settled, self.sums[:] = True, sums[..., self._lanes]
+        self._settled, self.sums[:] = True, sums[..., self._slots]
         return by_part

@@ -1,4 +1,4 @@
-"""A Foster network whose input does not depend on its temperature."""
+"""The response of a Foster network to a loss that does not depend on the network's temperature."""
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from wearout.thermal.network import Foster
 def _follow(
     values: SinglesIn, decay: float, gain: float, state: float, onto: SinglesIn, found: Singles, sums: Doubles
 ) -> float:
+    """Step one Foster term through a chunk, write `onto` plus its rise to `found`, and return its state."""
     given, reached = sums[0], sums[1]
     for i in range(values.size):
-        # The trace keeps an idle term away from denormal numbers, which are slow.
+        # The tiny addend keeps an idle term away from denormal numbers, which are slow.
         state = decay * state + (gain * values[i] + 1e-100)
         given, reached = given + values[i], reached + (onto[i] + state)
         found[i] = onto[i] + state
@@ -21,7 +22,11 @@ def _follow(
 
 
 class Lag:
-    """`state` has each term's rise. Unless it is set, the first sample has lasted for ever."""
+    """A Foster network that is stepped from chunk to chunk.
+
+    `state` has each term's rise. Unless it is set, the network starts as if the first sample had lasted for
+    ever.
+    """
 
     def __init__(self, foster: Foster, step_s: float) -> None:
         self._k_per_w, self.tau_s, self._stepped = foster.k_per_w, foster.tau_s, foster.stepped(step_s)
@@ -38,7 +43,10 @@ class Lag:
     def feed(
         self, values: SinglesIn, onto: SinglesIn, found: Singles, sums: Doubles | None = None
     ) -> Singles:
-        """Writes `onto` plus the rise to `found`. `sums` gathers `values` and `found`."""
+        """Write `onto` plus the rise under the losses `values` to `found`, and return that array.
+
+        If `sums` is given, the total of `values` and that of `found` are added to its two entries.
+        """
         if self._state is None:
             self.state = np.multiply(self._k_per_w, float(values[0]))
         for term, (decay, gain) in enumerate(zip(*self._stepped, strict=True)):

@@ -1,4 +1,4 @@
-"""The thermal network of a cell, and of the cabinet around it."""
+"""The thermal network of one cell (a submodule or a bridge), and of the cabinet around it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,17 +10,18 @@ from wearout.constants import CAPACITOR
 
 
 class Foster(NamedTuple):
-    """Z(t) = Σ R·(1 − exp(−t/τ))."""
+    """A thermal impedance as a sum of exponential terms: Z(t) = Σ R·(1 − exp(−t/τ))."""
 
     k_per_w: tuple[float, ...]
     tau_s: tuple[float, ...]
 
     def slowest_first(self) -> "Foster":
+        """Return the same impedance with its terms sorted by falling time constant."""
         order = np.argsort(self.tau_s)[::-1]
         return Foster(tuple(self.k_per_w[at] for at in order), tuple(self.tau_s[at] for at in order))
 
     def stepped(self, step_s: float) -> tuple[Floats, Floats]:
-        """Each term's decay and gain in x ← decay·x + gain·P, exact for a loss held over the step.
+        """Return each term's decay and gain in x ← decay·x + gain·P, exact for a loss held over the step.
 
         This is Zhang's eq 3.7. An endless step gives the settled state.
         """
@@ -30,7 +31,7 @@ class Foster(NamedTuple):
 
 
 class ChipPath(NamedTuple):
-    """From a junction to the heatsink. `reference_c` is where the chip's loss equals its base."""
+    """The path from a junction to the heatsink. At `reference_c` the chip's loss equals its base."""
 
     junction: Foster
     case_k_per_w: float
@@ -46,7 +47,7 @@ class Mutual(NamedTuple):
 
 
 class Network(NamedTuple):
-    """`copies` of each of the chips share the heatsink. The capacitors stand apart."""
+    """The thermal paths of one cell. `copies` of each chip share the heatsink; the capacitors stand apart."""
 
     chips: dict[str, ChipPath]
     copies: int
@@ -62,7 +63,7 @@ class Network(NamedTuple):
 
     @property
     def shared_heatsink(self) -> Foster:
-        """Per watt in one copy of a chip."""
+        """The heatsink's impedance per watt in one copy of a chip, given that all its copies lose as much."""
         return Foster(tuple(self.copies * each for each in self.heatsink.k_per_w), self.heatsink.tau_s)
 
     @property
@@ -87,11 +88,12 @@ class Air(NamedTuple):
         return not (others.any() or self.inductor_k_per_w.any())
 
     def of(self, groups: Sequence[int]) -> "Air":
+        """Return the air of the given groups alone."""
         return Air(self.submodule_k_per_w[np.ix_(groups, groups)], self.inductor_k_per_w[groups], self.tau_s)
 
 
 class RunawayError(Exception):
-    """Loss and temperature drive each other without bound, first at `sample` of the chunk."""
+    """A part's loss and temperature drive each other without bound, first at `sample` of the chunk."""
 
     def __init__(self, part: str, sample: int) -> None:
         super().__init__(part, sample)
@@ -99,10 +101,10 @@ class RunawayError(Exception):
 
 
 def interface_mm2_k_per_w(thickness_um: float, torque_nm: float, conductivity_w_per_m_k: float) -> float:
-    """The specific resistance of thermal grease: bulk and contact (Zhang, eqs 3.15 to 3.18).
+    """Return the specific resistance of thermal grease, bulk and contact (Zhang, eqs 3.15 to 3.18).
 
-    r = (δ/k)·(1 − M/6.999e5) + 3.043·(3.134/M)^0.95, fitted at 120 to 200 µm and 2 to 6 N·m. The thesis
-    gives no units. Assumed: r in mm²·K/W, δ in µm, k in W/(m·K) and M in N·m.
+    r = (δ/k)·(1 − M/6.999e5) + 3.043·(3.134/M)^0.95, fitted at 120 to 200 µm and 2 to 6 N·m. The thesis gives
+    no units. Assumed: r in mm²·K/W, δ in µm, k in W/(m·K) and M in N·m.
     """
     bulk = thickness_um / conductivity_w_per_m_k * (1 - torque_nm / 6.999e5)
     return float(bulk + 3.043 * (3.134 / torque_nm) ** 0.95)

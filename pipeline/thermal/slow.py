@@ -1,8 +1,9 @@
 """The slow temperatures of a cell whose chips are coupled through their heatsink alone.
 
-Loss and temperature of one step are solved together, so a long step is as right as a short one.
-`coupled` solves any network; this common case has a closed form, which is several times faster. It includes
-cabinets in which the air at each submodule follows that submodule's own loss.
+A slow temperature is the mean over a fundamental period, without the ripple. The loss and the temperature of
+one step are solved together, so a long step is as right as a short one. `coupled` solves any network; this
+common case has a closed form, which is several times faster. It includes cabinets in which the air at each
+submodule follows that submodule's own loss.
 """
 
 import math
@@ -36,16 +37,18 @@ _LEAST_MARGIN = 1e-12
 
 @helper
 def _solve(fixed: Any, per_w: Any) -> tuple[Any, Any, Any]:
-    """Each chip loses fixed + per_w·W, where W is the loss of them all. Returns their losses, W, and the
-    margin by which that is stable."""
+    """Solve for the chips' losses, where each loses fixed + per_w·W and W is the loss of them all.
+
+    Return their losses, W, and the margin by which that solution is stable.
+    """
     margin = 1.0 - total(per_w)
     all_w = total(fixed) * (1.0 / margin)
     return fixed + per_w * all_w, all_w, margin
 
 
 @cache
-def _advancing(width: int) -> Callable[..., int]:
-    """The kernel for that many lanes of chips."""
+def _advance_kernel(width: int) -> Callable[..., int]:
+    """Make the kernel that steps the temperatures, for vectors of `width` chips."""
 
     @kernel
     def advance(
@@ -64,11 +67,12 @@ def _advancing(width: int) -> Callable[..., int]:
         chips_w: Singles,
         sums: Doubles2,
     ) -> int:
-        """Returns the first unstable sample, or −1. A row of the small arrays has a lane for each chip.
+        """Step the chips through the samples `start` to `stop`. Return the first unstable sample, or −1.
 
-        `terms` holds what each Foster term will have left at the end of the next step, and `left_k` their
-        sum. The first `own_rows` follow each chip's own loss, and the others the loss of all. The two rows of
-        `direct` are the K/W by which those losses add to that within a step.
+        A row of the small arrays has a slot for each chip. `terms` holds what each Foster term will have left
+        at the end of the next step, and `left_k` their sum. The first `own_rows` terms follow each chip's own
+        loss, and the others the loss of all chips. The two rows of `direct` are the K/W by which those two
+        losses heat a chip within their own step.
         """
         reference, own, shared = load(reference_c, 0, width), load(direct, 0, width), load(direct, 1, width)
         left, loss_sum, hot_sum = load(left_k, 0, width), load(sums, 0, width), load(sums, 1, width)
@@ -100,7 +104,7 @@ def _advancing(width: int) -> Callable[..., int]:
                 return signed(i)
             loss_sum, hot_sum, left = loss_sum + loss, hot_sum + hot, zero
             for row in range(gain.shape[0]):
-                # The trace keeps an idle converter's terms away from denormal numbers, which are slow.
+                # The tiny addend keeps idle terms away from denormal numbers, which are slow.
                 term = load(terms, row, width) * load(decay, row, width) + 1e-100
                 store(terms, row, term + load(gain, row, width) * (loss if row < own_rows else all_w))
                 left += term
@@ -115,43 +119,43 @@ def _advancing(width: int) -> Callable[..., int]:
 
 
 def spans(samples: int, step_s: float, settled: bool) -> list[tuple[int, int, float]]:
-    """A chunk as (start, stop, step). The profile's first sample has lasted for ever."""
+    """Split a chunk into (start, stop, step). Unless `settled`, the first sample is an endless step."""
     return [(0, samples, step_s)] if settled else [(0, 1, math.inf), (1, samples, step_s)]
 
 
 def runaway(
     network: Network, losses: LossSeries, temperature_c: list[NDArray[np.float32]], sample: int
 ) -> RunawayError:
-    """Names the part that passed the limit, or else the chip whose loss rises fastest with temperature."""
+    """Make the error that names the part past the limit, or else the chip whose loss rises fastest."""
     reached = np.nan_to_num([part[:, sample].max() for part in temperature_c])
     rising = losses.watts[sample, 1, : len(network.chips)]
     return RunawayError(network.parts[np.argmax(reached if reached.max() >= RUNAWAY_C else rising)], sample)
 
 
-def _in_lanes(fosters: Sequence[Foster], width: int) -> NDArray[np.float64]:
-    """[K/W or τ, row, lane], with each lane's slowest term first."""
+def _in_slots(fosters: Sequence[Foster], width: int) -> NDArray[np.float64]:
+    """Lay Foster networks side by side as [K/W or τ, term, slot], with the slowest term of each first."""
     found = np.zeros((2, max(len(each.tau_s) for each in fosters), width))
     found[1] = 1e-9
-    for lane, each in enumerate(map(Foster.slowest_first, fosters)):
-        found[:, : len(each.tau_s), lane] = each.k_per_w, each.tau_s
+    for slot, each in enumerate(map(Foster.slowest_first, fosters)):
+        found[:, : len(each.tau_s), slot] = each.k_per_w, each.tau_s
     return found
 
 
 class _Chips:
-    """Those of one cell. `air` is what their own loss does to the air around it, if anything."""
+    """The chips of one cell on their heatsink. `air` is how their loss heats the air around them."""
 
     def __init__(self, network: Network, step_s: float, air: Foster | None) -> None:
         chips, width = network.chips.values(), width_for(len(network.chips))
-        own = _in_lanes([chip.junction for chip in chips], width)
+        own = _in_slots([chip.junction for chip in chips], width)
         # Terms that have forgotten a step before the next need no row.
         self._own_rows = int((own[1].max(axis=1) * _FORGOTTEN_TAUS > step_s).sum())
         self._at_once_k_per_w = own[0, self._own_rows :].sum(axis=0)
         self._at_once_k_per_w[: len(chips)] += [chip.case_k_per_w for chip in chips]
-        shared = [_in_lanes([each] * width, width) for each in (network.shared_heatsink, air) if each]
+        shared = [_in_slots([each] * width, width) for each in (network.shared_heatsink, air) if each]
         self._k_per_w, self.tau_s = np.concatenate([own[:, : self._own_rows], *shared], axis=1)
         self._air_rows = slice(len(self.tau_s) - bool(air), None)
         self._reference_c = np.resize([float(chip.reference_c) for chip in chips], (1, width))
-        self._step_s, self._advance = step_s, _advancing(width)
+        self._step_s, self._advance = step_s, _advance_kernel(width)
         self.settled, self._terms, self._left = False, np.zeros_like(self.tau_s), np.zeros((1, width))
 
     @property
@@ -166,7 +170,10 @@ class _Chips:
     def feed(
         self, watts: Singles3, coolant_c: SinglesIn, in_air: bool, found: tuple[Singles2, Singles, Doubles2]
     ) -> int:
-        """Writes the temperatures, the loss of all the chips and the sums, and returns as the kernel does."""
+        """Write the temperatures, the loss of all chips and the running sums to `found`.
+
+        Return the first unstable sample, or −1. `in_air` says whether the cell's own air cools the heatsink.
+        """
         decay, own = np.exp(-np.minimum(self._step_s / self.tau_s, 70)), self._own_rows
         for start, stop, step_s in spans(coolant_c.size, self._step_s, self.settled):
             gain = -self._k_per_w * np.expm1(-step_s / self.tau_s)
@@ -197,7 +204,7 @@ class _Cell:
         found: Singles2,
         sums: Doubles2,
     ) -> None:
-        """`found` has a row for each lane, and then the capacitor's."""
+        """Write a chunk's temperatures to `found`: a row for each slot, and then the capacitor's."""
         network, chips_w = self._network, np.empty_like(air_c)
         if self._air:
             beside_w = np.float32(network.capacitors) * losses.capacitor_w + np.float32(network.resistor_w)
@@ -219,10 +226,10 @@ class _Cell:
 
 
 class Thermal:
-    """Carries the Foster terms from chunk to chunk, for one group of cells or for each of `air`, whose
-    groups must not heat each other.
+    """Turns losses into temperatures, and carries the Foster terms from chunk to chunk.
 
-    `sums[group, 0]` gathers each part's loss and `sums[group, 1]` its temperature.
+    It solves one group of cells, or each group of `air`, whose groups must not heat each other. `sums[group,
+    0]` gathers each part's loss and `sums[group, 1]` its temperature.
     """
 
     def __init__(self, network: Network, step_s: float, air: Air | None = None) -> None:
@@ -234,7 +241,7 @@ class Thermal:
 
     @property
     def state_k(self) -> NDArray[np.float64]:
-        """Each term's rise. Unless it is set, the first sample has lasted for ever."""
+        """The rise of every Foster term. Unless it is set, the first sample has lasted for ever."""
         return np.concatenate([part.state.ravel() for part in self._parts])
 
     @state_k.setter
@@ -245,9 +252,11 @@ class Thermal:
     def feed(
         self, losses: LossSeries, air_c: NDArray[np.float32], coolant_c: NDArray[np.float32] | None = None
     ) -> list[NDArray[np.float32]]:
-        """Each part's temperatures at the end of each step, as [group, sample]. Without a coolant the
-        heatsink stands in the air."""
+        """Return each part's temperatures at the end of each step, as [group, sample].
+
+        Without a coolant, the heatsink stands in the air.
+        """
         temperature_c = np.empty((len(self._cells), width_for(self._chips) + 1, air_c.size), np.float32)
         for cell, found, sums in zip(self._cells, temperature_c, self.sums, strict=True):
             cell.feed(losses, air_c, coolant_c, found, sums)
-        return [temperature_c[:, lane] for lane in (*range(self._chips), -1)]
+        return [temperature_c[:, slot] for slot in (*range(self._chips), -1)]
