@@ -140,12 +140,13 @@ def device(
     The fit reaches up to `current_a`, by default the nominal current, and is made at `voltage_v`, by default
     the file's highest. `variables` set those of the file, such as a gate resistance.
     """
+    from wearout.study.devices.documents import matching_files
     from wearout.study.devices.tables import device_tables
 
     for option, value in (("--current-a", current_a), ("--voltage-v", voltage_v)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"{option} is {value:g}. Give a number above zero.")
-    paths = [Path(each).expanduser() for each in ([files] if isinstance(files, str | os.PathLike) else files)]
+    paths = matching_files([files] if isinstance(files, str | os.PathLike) else files)
     fits = device_tables(paths, current_a=current_a, voltage_v=voltage_v, variables=variables or {})
     about = {kind: {name: getattr(fit, name) for name in _FIT_FIELDS} for kind, fit in fits.items()}
     values: dict[str, Any] = {

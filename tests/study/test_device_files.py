@@ -293,7 +293,7 @@ def test_a_custom_table_of_three_axes_gives_the_ranges(fit):
 @pytest.mark.parametrize("content", [WITH_GATE, database()], ids=["plecs", "transistordatabase"])
 def test_gate_resistance(fit, content):
     assert re.search("Rg(on)? = 5", fit(content).notes[-1])
-    assert fit(content).table["limit_c"] == 175
+    assert fit(content).table["limit_c"] == 150
     found = fit(content, r_g=10)
     check(found, 3)
     assert re.search("Rg(on)? = 10", found.notes[-1])

@@ -1,4 +1,4 @@
-"""A Cauer chain as the Foster terms of the same impedance."""
+"""Converting a Cauer chain to the Foster terms of the same impedance."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 def cauer_to_foster(
     resistances_k_per_w: ArrayLike, capacities_j_per_k: ArrayLike
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Resistances in K/W and rising time constants in s, exact for a case at a fixed temperature.
+    """Return resistances in K/W and rising time constants in s, exact for a case at a fixed temperature.
 
     Node k has capacity C_k, and R_k leads from it to the next node; the first is the junction. With
     B_jk = √(C_j·R_k) for j ≤ k, the matrix B·Bᵀ has the time constants as its eigenvalues, and with

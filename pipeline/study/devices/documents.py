@@ -1,9 +1,11 @@
-"""A device file as XML or JSON, within limits that no real one comes near."""
+"""Opening a device file as XML or JSON, within limits that no real one comes near."""
 
 import codecs
 import io
 import json
+import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
@@ -12,12 +14,24 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from wearout.errors import InputError
+from wearout.profiles.files import expand
 
 MAX_BYTES = 64 << 20  # transistordatabase files with raw measurements reach tens of megabytes
 MAX_NESTING = 32
 MAX_ELEMENTS = 100_000
 
 _AGAIN = "Get the file from its maker again."
+
+
+def matching_files(names: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Expand patterns such as `*.xml`, which the shells of Windows pass on as they are."""
+    paths = []
+    for name in (os.fspath(each) for each in names):
+        if "*" in name or "?" in name:
+            paths += expand([name], Path())
+        else:
+            paths.append(Path(name).expanduser())
+    return paths
 
 
 def _text(path: Path) -> str:
@@ -41,7 +55,7 @@ def _text(path: Path) -> str:
 
 
 def _escaped(text: str) -> str:
-    """Exporters that fill in a template leave the & of a web address as it is."""
+    """Escape each bare &, which exporters that fill in a template leave in web addresses."""
     parts = []
     for index, piece in enumerate(text.split("<![CDATA[")):
         literal, end, markup = piece.partition("]]>") if index else ("", "", piece)
@@ -50,7 +64,7 @@ def _escaped(text: str) -> str:
 
 
 def _xml(text: str, blank_lines: int) -> Element:
-    """The root, with namespaces taken off all tags."""
+    """Parse XML and return its root, with namespaces taken off all tags."""
     depth = count = 0
     try:
         for event, element in iterparse(io.StringIO(_escaped(text)), events=("start", "end")):
@@ -75,7 +89,7 @@ def _xml(text: str, blank_lines: int) -> Element:
 
 
 def read_document(path: Path) -> Element | dict[str, Any]:
-    """An XML file's root or a JSON file's object. The content tells which, not the file's name."""
+    """Return an XML file's root or a JSON file's object. The content tells which, not the file's name."""
     whole = _text(path)
     text = whole.lstrip()
     if text.startswith("<"):

@@ -1,4 +1,4 @@
-"""The study's loss equations, and Foster terms, fitted to sampled curves.
+"""Fitting the study's loss equations, and Foster terms, to sampled curves.
 
 Every fit minimises relative errors, weighted by √current, since the larger currents make most of the
 loss. Its error is the largest relative one from a quarter of the highest current up. Values below a fiftieth
@@ -21,8 +21,8 @@ class Fit:
     error: float
 
 
-def _not_negative(columns: Values, target: Values) -> Values:
-    """The least-squares solution without a negative part, by Lawson and Hanson's active set.
+def solve_not_negative(columns: Values, target: Values) -> Values:
+    """Solve a least-squares problem without a negative part, by Lawson and Hanson's active set.
 
     scipy has it too, but takes longer to import than a whole rerun may last.
     """
@@ -49,7 +49,7 @@ def _not_negative(columns: Values, target: Values) -> Values:
 
 
 def _scale(values: Values) -> Values:
-    """What errors are relative to: the value, but no less than a fiftieth of the largest."""
+    """Return what errors are relative to: the value, but no less than a fiftieth of the largest."""
     scale: Values = np.maximum(values, values.max() / 50)
     return scale
 
@@ -59,12 +59,12 @@ def _error(fitted: Values, values: Values, current_a: Values) -> float:
 
 
 def fit_conduction(current_a: Values, temperature_c: Values, drop_v: Values, reference_c: float) -> Fit:
-    """v = (U₀ + k₁·ΔT) + (r + k₂·ΔT)·i. Neither bracket is negative at any of the temperatures."""
+    """Fit v = (U₀ + k₁·ΔT) + (r + k₂·ΔT)·i. Neither bracket is negative at any of the temperatures."""
     coldest_c, span_k = temperature_c.min(), np.ptp(temperature_c) or np.inf
     heat = (temperature_c - coldest_c) / span_k
     columns = np.stack([1 - heat, heat, (1 - heat) * current_a, heat * current_a], axis=1)
     weights = np.sqrt(current_a) / _scale(drop_v)
-    solution = _not_negative(columns * weights[:, None], drop_v * weights)
+    solution = solve_not_negative(columns * weights[:, None], drop_v * weights)
     keys: dict[str, float] = {}
     for name, (cold, hot) in zip(("threshold_v", "resistance_ohm"), solution.reshape(2, 2), strict=True):
         per_k = (hot - cold) / span_k
@@ -75,7 +75,7 @@ def fit_conduction(current_a: Values, temperature_c: Values, drop_v: Values, ref
 def fit_switching(
     current_a: Values, voltage_v: Values, temperature_c: Values, energy_j: Values, reference_c: float
 ) -> Fit:
-    """The power law or the quadratic, whichever errs less. Both refer to the highest voltage given."""
+    """Fit the power law or the quadratic, whichever errs less. Both refer to the highest voltage given."""
     top_a, top_v = current_a.max(), voltage_v.max()
     current, voltage, rise_k = current_a / top_a, voltage_v / top_v, temperature_c - reference_c
     weights = np.sqrt(current) / _scale(energy_j)
@@ -117,7 +117,7 @@ def fit_switching(
     # In Bernstein's basis, parts that are not negative keep the energy so from zero to the top current.
     basis = np.stack([(1 - current) ** 2, 2 * current * (1 - current), current**2], axis=1)
     basis *= (voltage * warmth)[:, None]
-    low, middle, high = parts = _not_negative(basis * weights[:, None], energy_j * weights)
+    low, middle, high = parts = solve_not_negative(basis * weights[:, None], energy_j * weights)
     coefficients = [low, 2 * (middle - low) / top_a, (low - 2 * middle + high) / top_a**2]
     quadratic = Fit(
         {"model": "quadratic", "coefficients": coefficients, **common},
@@ -128,8 +128,8 @@ def fit_switching(
 
 
 def fit_foster(time_s: Values, impedance_k_per_w: Values) -> tuple[Values, Values, float]:
-    """Resistances in K/W, time constants in s and the largest relative error of Z = Σ R·(1 − e^(−t/τ))."""
+    """Fit Z = Σ R·(1 − e^(−t/τ)). Return R in K/W, τ in s and the largest relative error."""
     taus_s = np.geomspace(time_s.min() / 3, time_s.max() / 3, 24)
     columns = -np.expm1(-time_s[:, None] / taus_s) / impedance_k_per_w[:, None]
-    resistances = _not_negative(columns, np.ones(len(time_s)))
+    resistances = solve_not_negative(columns, np.ones(len(time_s)))
     return resistances[resistances > 0], taus_s[resistances > 0], float(abs(columns @ resistances - 1).max())

@@ -77,9 +77,10 @@ class _Call:
 
 
 class Formula:
-    """Numbers, names, + − * / ^, comparisons, logic, `a ? b : c`, functions and `lookup('table', x, …)`.
+    """A parsed formula.
 
-    Precedence is MATLAB's: −2^2 is −4, and 2^3^2 is 64.
+    It may hold numbers, names, + − * / ^, comparisons, logic, `a ? b : c`, functions and
+    `lookup('table', x, …)`. Precedence is MATLAB's: −2^2 is −4, and 2^3^2 is 64.
     """
 
     def __init__(self, text: str, tables: Mapping[str, Grid]) -> None:
@@ -96,7 +97,7 @@ class Formula:
         self._expect("")
 
     def __call__(self, values: Mapping[str, ArrayLike]) -> Values:
-        """The result for values of all of `names`. It is not finite where the arithmetic is not."""
+        """Evaluate the formula at values of all its `names`. Faulty arithmetic gives inf or NaN."""
         stack: list[Values] = []
         with np.errstate(all="ignore"):
             for step in self._steps:
@@ -133,7 +134,7 @@ class Formula:
             self._steps.append(_Call(np.where, 3))
 
     def _binary(self, least: int, depth: int) -> None:
-        """Operands joined by operators whose precedence is at least `least`."""
+        """Parse operands that are joined by operators whose precedence is at least `least`."""
         if depth > MAX_NESTING:
             raise self._fault(f"is nested more deeply than the limit of {MAX_NESTING} levels")
         if self._tokens[-1] in _UNARY:
@@ -167,7 +168,7 @@ class Formula:
             self._steps.append(token)
 
     def _arguments(self, depth: int) -> list[str | None]:
-        """For each argument, the name that it consists of, if need be under abs, min or max."""
+        """Parse a call's arguments. Return the name that each consists of, also under abs, min or max."""
         names: list[str | None] = []
         while not names or self._accept(","):
             first = len(self._steps)

@@ -15,16 +15,19 @@ from wearout.study.devices.grid import Grid
 
 MAX_CHAIN_ELEMENTS = 200
 MAX_VARIABLES = 200
+MAX_AXES = 5
 MAX_ROW_CHARACTERS = 1_000_000
 
 INTRINSIC = ("i", "v", "T", "E", "g")
-"""What PLECS itself supplies: current, voltage, temperature, the table's energy and the gate's state."""
+"""PLECS itself supplies these: current, voltage, temperature, the table's energy and the gate's state."""
+
+_SWITCH_STATE = re.compile(r"(switch|gate)\w*[ _-]?(state|status|signal)", re.IGNORECASE)
 
 _CORRECT = "Correct it in the file."
 
 
 def field(element: Element, *names: str) -> str:
-    """The first of these that an element has as a child or an attribute, in any letter case."""
+    """Return the text of the first of `names` that the element has as a child or attribute, in any case."""
     found = {key.lower(): text for key, text in element.attrib.items()}
     found |= {child.tag.lower(): child.text or "" for child in element}
     return next((found[name.lower()].strip() for name in names if name.lower() in found), "")
@@ -47,7 +50,7 @@ def _numbers(text: str | None, where: str) -> Values:
 
 
 def _nested(element: Element, axes: Sequence[tuple[str, Values]], where: str) -> Values:
-    """Rows within rows. The outermost level belongs to the last axis, the numbers of a row to the first."""
+    """Read nested rows. The outermost level follows the last axis, and a row's numbers follow the first."""
     name, axis = axes[-1]
     if len(axes) == 1:
         rows = _numbers(" ".join(element.itertext()), where)
@@ -59,12 +62,27 @@ def _nested(element: Element, axes: Sequence[tuple[str, Values]], where: str) ->
 
 
 def read_grid(element: Element, axis_tags: Sequence[str], values_tag: str, where: str) -> Grid:
-    axes = [(tag, _numbers(element.findtext(tag), f"<{tag}> of {where}")) for tag in axis_tags]
+    """Read a lookup table. A tag that `axis_tags` repeats stands for the next element of that name."""
+    elements = {tag: iter(element.findall(tag)) for tag in axis_tags}
+    axes = [
+        (tag, _numbers(next(elements[tag], Element(tag)).text, f"<{tag}> of {where}")) for tag in axis_tags
+    ]
     body, where = element.find(values_tag), f"<{values_tag}> of {where}"
     if body is None:
         raise InputError(f"{where} is missing. {_CORRECT}")
     scale = _numbers(body.get("scale") or "1", f"the scale of {where}")[0]
     return Grid([axis for _, axis in axes], _nested(body, axes, where).T * scale)
+
+
+def _custom_table(table: Element, name: str) -> Grid:
+    """Read a custom table. Newer files repeat <Axis>, and older ones have <XAxis>, <YAxis> and <ZAxis>."""
+    where = f"the table '{plain(name)}'"
+    tags = [axis.tag for axis in table.findall("Axis")]
+    if not tags:
+        tags = ["XAxis", *(tag for tag in ("YAxis", "ZAxis") if field(table, tag))]
+    if len(tags) > MAX_AXES:
+        raise InputError(f"{where} passes the limit of {MAX_AXES} axes. Remove those that are not needed.")
+    return read_grid(table, tags, "FunctionValues", where)
 
 
 def _how_to_give(name: str) -> str:
@@ -76,15 +94,17 @@ class Scope:
 
     def __init__(self, owners: Sequence[Element], given: Mapping[str, float]) -> None:
         self.used: dict[str, float] = {}
+        """The value that each variable was given."""
         self.warnings: list[str] = []
         self._given = given
         self._constants = self._declared(owners, "Constants")
         self._variables = self._declared(owners, "Variables")
         self.settable = [name for name in self._variables if name not in INTRINSIC]
-        self._tables = {}
-        for name, table in self._declared(owners, "CustomTables").items():
-            tags = ["XAxis", *(tag for tag in ("YAxis", "ZAxis") if field(table, tag))]
-            self._tables[name] = read_grid(table, tags, "FunctionValues", f"the table '{plain(name)}'")
+        """The variables that a user may give."""
+        self.gate_names = ["g", *(name for name in self.settable if self._is_switch_state(name))]
+        """The names that are 1 while the gate is on and 0 while it is off."""
+        tables = self._declared(owners, "CustomTables")
+        self._tables = {name: _custom_table(table, name) for name, table in tables.items()}
         self._fixed: dict[str, float] = {}
         for name, constant in self._constants.items():
             self._fixed[name] = self._evaluated(
@@ -98,8 +118,16 @@ class Scope:
             raise InputError(f"<{tag}> passes the limit of {MAX_VARIABLES} entries. Remove the unused ones.")
         return {" ".join(field(entry, "Name", "Variable").split()): entry for entry in entries}
 
+    def _is_switch_state(self, name: str) -> bool:
+        """Tell whether the circuit is meant to feed this variable with the gate's signal, as ROHM's `sw`."""
+        description = field(self._variables[name], "Description", "Prompt")
+        if name.lower() == "sw":
+            has_default = bool(field(self._variables[name], "DefaultValue", "Default", "Value"))
+            return not has_default or bool(_SWITCH_STATE.search(description))
+        return bool(_SWITCH_STATE.fullmatch(description))
+
     def _evaluated(self, text: str) -> float:
-        """A number or a formula of constants; NaN for anything else."""
+        """Evaluate a number or a formula of constants. Anything else gives NaN."""
         try:
             formula = Formula(text, self._tables)
         except InputError:
@@ -107,13 +135,13 @@ class Scope:
         return float(formula(self._fixed)) if formula.names <= self._fixed.keys() else math.nan
 
     def limits(self, name: str) -> tuple[float, float]:
-        """NaN where the file states none."""
+        """Return a variable's lowest and highest allowed value, with NaN where the file states none."""
         entry = self._variables.get(name, Element("none"))
         lowest, highest = field(entry, "MinValue", "Min"), field(entry, "MaxValue", "Max")
         return self._evaluated(lowest), self._evaluated(highest)
 
     def _tabulated(self, name: str, formula: Formula) -> float:
-        """A value for a variable without a default, from the table that it looks up; NaN if there is none.
+        """Choose a value for a variable without a default from the table that it looks up, or else NaN.
 
         Makers scale the datasheet's energies, so the point at which E stays as it is was the datasheet's.
         Without such a point, the datasheet's is most often the lowest.
@@ -135,6 +163,7 @@ class Scope:
         return float(value)
 
     def _value(self, name: str, formula: Formula) -> float:
+        """Return a constant, or a variable's value: the user's, its default, or a point of its table."""
         if name in self.used:
             return self.used[name]
         if name not in self._variables and math.isfinite(self._fixed.get(name, math.nan)):
@@ -161,7 +190,7 @@ class Scope:
         return value
 
     def formula(self, text: str, supplied: Sequence[str]) -> tuple[Formula, dict[str, float]]:
-        """A formula, and the values of its names other than those `supplied`."""
+        """Parse a formula, and find the values of all its names but those that the caller has `supplied`."""
         formula = Formula(text, self._tables)
         if absent := formula.names.intersection(INTRINSIC).difference(supplied, self._constants):
             raise InputError(
@@ -177,12 +206,13 @@ class Scope:
         return formula, values
 
     def number(self, text: str) -> float:
+        """Evaluate a formula that names only constants and variables."""
         formula, values = self.formula(text, ())
         return float(formula(values))
 
 
 def read_chain(branch: Element, scope: Scope) -> tuple[Values, Values]:
-    """A Foster or Cauer <Branch> as Foster resistances in K/W and time constants in s."""
+    """Read a Foster or Cauer <Branch> as Foster resistances in K/W and time constants in s."""
     form = field(branch, "type")
     if form.lower() not in ("foster", "cauer"):
         raise InputError(f"its thermal chain is of the type '{plain(form)}'. Save it as Foster or Cauer.")

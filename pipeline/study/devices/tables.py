@@ -1,8 +1,8 @@
-"""A maker's file as a study's `[igbt]`, `[mosfet]` or `[diode]` table."""
+"""Turning a maker's files into a study's `[igbt]`, `[mosfet]` or `[diode]` table."""
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,11 +26,12 @@ from wearout.study.devices.chip import (
 )
 from wearout.study.devices.documents import read_document
 from wearout.study.devices.fitting import JUDGED_FROM, Fit, fit_conduction, fit_switching
-from wearout.study.keys.parts import MAX_FOSTER_TERMS
+from wearout.study.keys.parts import MAX_FOSTER_TERMS, Device
 
 MOST_ERROR = 0.10
 """A fit that errs by more gets a warning."""
 
+_USUAL_LIMIT_C = float(Device.model_fields["limit_c"].default)
 _MASSLESS_TAU_S = 1e-9  # stands in for a time constant of zero
 _USUAL_VOLTAGE_V = 600.0  # where a formula is sampled if the file names no voltage at all
 _SECOND_VOLTAGE = 0.75  # of the reference voltage: where else energies are sampled, for their exponent
@@ -38,6 +39,8 @@ _SECOND_VOLTAGE = 0.75  # of the reference voltage: where else energies are samp
 
 @dataclass(frozen=True)
 class DeviceFit:
+    """One chip as study keys, with how well they fit its file."""
+
     table: dict[str, Any]
     """The study's keys."""
     name: str
@@ -46,13 +49,15 @@ class DeviceFit:
     conduction_error: float
     switching_error: float
     variables: dict[str, float]
+    guessed: Collection[str]
+    """The keys of `table` whose values the file leaves in doubt."""
     notes: list[str]
     warnings: list[str]
 
 
 @contextmanager
 def _about(path: Path) -> Iterator[None]:
-    """Names the file in any fault. Overflow is silent, since results are checked for being finite."""
+    """Name the file in any fault. Overflow is silent, since results are checked for being finite."""
     try:
         with np.errstate(all="ignore"):
             yield
@@ -73,7 +78,10 @@ def _rounded(value: Any, digits: int = 6) -> Any:
 
 
 def _temperatures_c(parts: Sequence[Characteristic]) -> list[float]:
-    """Those of the file at which chips work, or else all: a far one may only steer extrapolation."""
+    """Choose the temperatures to fit at: those of the file at which chips work, or else all.
+
+    Makers add a far temperature, such as 900 °C, only to steer the simulator's extrapolation.
+    """
     known = sorted({each for part in parts for each in part.temperatures_c}) or [25.0]
     if not -100 <= known[0] <= 200 and not any(20 <= each <= 200 for each in known):
         raise InputError(
@@ -87,7 +95,7 @@ def _temperatures_c(parts: Sequence[Characteristic]) -> list[float]:
 def _sampled(
     parts: Sequence[Characteristic], what: str, top_a: float, voltages_v: Sequence[float], warnings: list[str]
 ) -> tuple[Values, Values, Values, Values]:
-    """Current, voltage, temperature and the sum of `parts` there, from a tenth of `top_a` up."""
+    """Sample the sum of `parts` from a tenth of `top_a` up, as current, voltage, temperature and value."""
     spans = [part.currents_a for part in parts if part.currents_a] or [(0.0, math.inf)]
     first_a, last_a = max(span[0] for span in spans), min(span[1] for span in spans)
     if top_a > 1.05 * last_a or first_a > top_a / 2:
@@ -126,6 +134,7 @@ def _default_current_a(chip: Chip) -> float:
 def _switching(
     chip: Chip, top_a: float, voltage_v: float | None, reference_c: float, warnings: list[str]
 ) -> Fit:
+    """Fit the sum of the chip's switching energies at `voltage_v`, or else at the file's highest voltage."""
     highest_v = min((max(part.voltages_v) for part in chip.energies if part.voltages_v), default=None)
     if not (voltage_v := voltage_v or highest_v):
         voltage_v = chip.blocking_v / 2 if chip.blocking_v else _USUAL_VOLTAGE_V
@@ -155,7 +164,23 @@ def _switching(
     return fit_switching(points[0], points[1], points[2], energy_j, reference_c)
 
 
-def _thermal_keys(chip: Chip) -> dict[str, Any]:
+def _compare_reverse_drop(chip: Chip, top_a: float, notes: list[str], warnings: list[str]) -> None:
+    """Say how far a channel's reverse drop is from the forward one, which the losses take for both."""
+    if chip.reverse_drop is None:
+        return
+    top_a = min(top_a, (chip.reverse_drop.currents_a or (0, top_a))[1])
+    points = np.meshgrid(np.linspace(JUDGED_FROM, 1, 4) * top_a, [0.0], _temperatures_c([chip.drop]))
+    excess = float(np.sum(chip.reverse_drop.at(*points)) / np.sum(chip.drop.at(*points))) - 1
+    start = f"With the gate on, the file's reverse drop is on average {abs(excess):.0%}"
+    if -0.9 < excess < -0.01:
+        notes.append(f"{start} below the forward one. The forward one serves for both, on the safe side.")
+    elif excess > 0.01:
+        sentences = warnings if excess > MOST_ERROR else notes
+        sentences.append(f"{start} above the forward one, which serves for both and understates the loss.")
+
+
+def _thermal_keys(chip: Chip, notes: list[str]) -> dict[str, Any]:
+    """Collect the chip's Foster terms, and the keys that its file states."""
     if chip.foster is None:
         return {}
     resistances, taus_s = chip.foster
@@ -167,13 +192,28 @@ def _thermal_keys(chip: Chip) -> dict[str, Any]:
             f"its {kept.sum()} Foster terms pass the limit of {MAX_FOSTER_TERMS}. Shorten the chain."
         )
     taus_s = np.maximum(taus_s[kept], _MASSLESS_TAU_S)
-    return {"foster_k_per_w": resistances[kept].tolist(), "foster_tau_s": taus_s.tolist(), **chip.stated}
+    keys: dict[str, Any] = {"foster_k_per_w": resistances[kept].tolist(), "foster_tau_s": taus_s.tolist()}
+    keys |= chip.stated
+    if keys.get("limit_c", 0) > _USUAL_LIMIT_C:
+        notes.append(
+            f"The file allows {keys['limit_c']:g} °C, but the limit while switching is often lower. "
+            f"A junction above {_USUAL_LIMIT_C:g} °C gets a warning unless you set limit_c."
+        )
+        keys["limit_c"] = _USUAL_LIMIT_C
+    return keys
 
 
 def _fitted(
-    path: Path, chip: Chip, current_a: float | None, voltage_v: float | None, reference_c: float | None
+    path: Path,
+    chip: Chip,
+    current_a: float | None,
+    voltage_v: float | None,
+    reference_c: float | None,
+    given: Collection[str],
 ) -> DeviceFit:
-    warnings, top_a = list(chip.warnings), current_a or _default_current_a(chip)
+    """Fit one chip. The study has `given` some keys itself, so doubts about those are left unsaid."""
+    top_a = current_a or _default_current_a(chip)
+    warnings = chip.warnings + [warning for key, warning in chip.guessed.items() if key not in given]
     if not 1e-9 <= top_a <= 1e9:
         raise InputError(
             f"a current of {top_a:g} A is not a chip's. Check the file and the range of the fit."
@@ -204,13 +244,15 @@ def _fitted(
         f"most {conduction.error:.1%} and the switching energy by {switching.error:.1%}.",
         *chip.notes,
     ]
+    _compare_reverse_drop(chip, top_a, notes, warnings)
+    thermal_keys = _thermal_keys(chip, notes)
     if chip.foster is None:
         notes.append("It heats the MOSFET's chip, and so has no thermal keys of its own.")
     if chip.variables:
         notes.append(f"Values used: {', '.join(f'{plain(n)} = {v:g}' for n, v in chip.variables.items())}.")
     table = {
         **_rounded({"reference_c": reference_c, **conduction.keys}),
-        **_rounded(_thermal_keys(chip), 12),
+        **_rounded(thermal_keys, 12),
         "switching": _rounded(switching.keys),
     }
     label = f"{plain(path.name)}, {KIND_NAMES[chip.kind] if chip.foster else 'body diode'}"
@@ -221,21 +263,30 @@ def _fitted(
         conduction_error=conduction.error,
         switching_error=switching.error,
         variables=chip.variables,
+        guessed=chip.guessed.keys(),
         notes=[f"{label}: {sentence}" for sentence in notes],
         warnings=[f"{label}: {sentence}" for sentence in dict.fromkeys(warnings)],
     )
 
 
+def _opened(path: Path) -> tuple[Any, ModuleType, set[Kind]]:
+    """Return a file's document, the module that reads its format, and the kinds of chip that it is about."""
+    with _about(path):
+        document = read_document(path)
+        reader: ModuleType = transistordatabase if isinstance(document, dict) else plecs
+        return document, reader, reader.described(document)
+
+
+def described_kinds(path: Path) -> set[Kind]:
+    """Return the kinds of chip that a file is about. A MOSFET's body diode does not count as a diode."""
+    return _opened(path)[2]
+
+
 def _chips(
     paths: Sequence[Path], kinds: tuple[Kind, ...], variables: Mapping[str, float], body: bool
 ) -> dict[Kind, tuple[Path, Chip]]:
-    """Each kind's file and chip. A diode's own file comes before the body diode in a MOSFET's."""
-    files: list[tuple[Path, Any, ModuleType, set[Kind]]] = []
-    for path in paths:
-        with _about(path):
-            document = read_document(path)
-            reader: ModuleType = transistordatabase if isinstance(document, dict) else plecs
-            files.append((path, document, reader, reader.described(document)))
+    """Find each kind's file and chip. A diode's own file comes before the body diode in a MOSFET's."""
+    files = [(path, *_opened(path)) for path in paths]
     for (first, *_, one), (second, *_, other) in itertools.combinations(files, 2):
         twice = [KIND_NAMES[kind] for kind in kinds if kind in one & other]
         if twice or (one - {"diode"} and other - {"diode"}):
@@ -250,11 +301,10 @@ def _chips(
             chips = [chip for kind in kinds if (chip := reader.read_chip(document, kind, variables, body))]
             if not chips:
                 others = " and ".join(f"[{kind}]" for kind in KIND_NAMES if kind in about)
-                raise InputError(
-                    f"it describes no {' or '.join(KIND_NAMES[kind] for kind in kinds)}"
-                    f"{f', and is a file for {others}' * bool(others)}. "
-                    "Makers often publish one file for each chip: give that one."
-                )
+                cause = f"it describes no {' or '.join(KIND_NAMES[kind] for kind in kinds)}"
+                if others:
+                    cause += f", and is a file for {others}"
+                raise InputError(f"{cause}. Makers often publish one file for each chip: give that one.")
         found |= {chip.kind: (path, chip) for chip in chips}
     if "mosfet" in found and "diode" in kinds and "diode" not in found:
         found["mosfet"][1].warnings.append(
@@ -281,14 +331,16 @@ def device_tables(
     variables: Mapping[str, float],
     reference_c: float | None = None,
     body_diode: bool = False,
+    given: Collection[str] = (),
 ) -> dict[Kind, DeviceFit]:
-    """Those of `kinds` that the files describe, fitted up to `current_a` and at `voltage_v`.
+    """Fit those of `kinds` that the files describe, up to `current_a` and at `voltage_v`.
 
     Without a current, the fit reaches the nominal one, or else a quarter of the tables' axis (half of a
     MOSFET's). Without a voltage, it is at the highest that the file has. The coefficients refer to
     `reference_c`, or else to the file's highest working temperature.
 
     A diode has no thermal keys where it is a `body_diode`, as it is wherever a file describes a MOSFET.
+    `given` are the keys that the study sets itself.
     """
     found = _chips(paths, kinds, variables, body_diode)
     _check_variables(paths, (chip for _, chip in found.values()), variables)
@@ -297,5 +349,5 @@ def device_tables(
         if kind in found:
             top_a = fits["mosfet"].current_a if "mosfet" in fits else current_a
             with _about(found[kind][0]):
-                fits[kind] = _fitted(*found[kind], top_a, voltage_v, reference_c)
+                fits[kind] = _fitted(*found[kind], top_a, voltage_v, reference_c, given)
     return fits
