@@ -8,24 +8,34 @@ import numpy as np
 
 from wearout.cycles.rainflow import Pairs
 from wearout.cycles.sets import COLD_SHARE
-from wearout.kernels.jit import DoublesIn, Indices, kernel, signed, unsigned
+from wearout.kernels.jit import DoublesIn, Indices, helper, kernel, signed, unsigned
+
+
+@helper
+def rise_start(series: DoublesIn, before: int, cold_c: float, hot_c: float) -> int:
+    """Find the last sample ahead of `before` at which a rise from `cold_c` to `hot_c` can begin, or −1."""
+    cold_enough_c = cold_c + COLD_SHARE * (hot_c - cold_c)
+    at = before - 1
+    while at >= 0 and series[unsigned(at)] > cold_enough_c:
+        at -= 1
+    return at
 
 
 @kernel
 def _find_rises(series: DoublesIn, first: Indices, second: Indices, began: Indices, ended: Indices) -> None:
+    """Write where the rise into each cycle's hot end begins and ends."""
     for i in range(first.size):
         one, other = series[np.uint32(first[i])], series[np.uint32(second[i])]
         hot = first[i] if one > other else second[i]
-        cold_enough = min(one, other) + COLD_SHARE * abs(one - other)
-        at = hot - 1
-        while at >= 0 and series[unsigned(at)] > cold_enough:
-            at -= 1
+        at = rise_start(series, hot, min(one, other), max(one, other))
         began[i], ended[i] = (at, hot) if at >= 0 else (signed(first[i]), second[i])
 
 
 def rises(series: DoublesIn, pairs: Pairs) -> tuple[Indices, Indices]:
-    """The places at which each cycle's rise begins and ends. Where the series holds no such rise, as when
-    it begins hot, they are the cycle's two reversals."""
+    """Return the places at which each cycle's rise begins and ends.
+
+    Where the series holds no such rise, as when it begins hot, they are the cycle's two reversals.
+    """
     began, ended = np.empty((2, pairs.first.size), np.int32)
     _find_rises(series, pairs.first, pairs.second, began, ended)
     return began, ended
@@ -33,6 +43,7 @@ def rises(series: DoublesIn, pairs: Pairs) -> tuple[Indices, Indices]:
 
 @kernel
 def _find_needed(series: DoublesIn, residue: Indices, needed: Indices) -> int:
+    """Fill `needed` from its end with the places of `still_needed`, and return where they start."""
     free = needed.size
     for leg in range(residue.size - 1, 0, -1):
         start, end = residue[leg - 1], residue[leg]
@@ -47,7 +58,8 @@ def _find_needed(series: DoublesIn, residue: Indices, needed: Indices) -> int:
 
 
 @kernel
-def _level_until(series: DoublesIn) -> int:
+def _end_of_level_start(series: DoublesIn) -> int:
+    """Return the last place up to which a series keeps its first value."""
     at = 0
     while at + 1 < series.size and series[at + 1] == series[0]:
         at += 1
@@ -55,13 +67,13 @@ def _level_until(series: DoublesIn) -> int:
 
 
 def still_needed(series: DoublesIn, residue: Indices) -> Indices:
-    """The few places of a series that give its open cycles, and all later ones, the same rises as the whole.
+    """Return the few places of a series that give its open and future cycles the same rises as all would.
 
     They are the open reversals, and on the way up to each peak the samples that are lower than all that
     follow. The end of a level stretch at the start is among them, for a series that repeats.
     """
     needed = np.empty(series.size, np.int32)
     free = _find_needed(series, residue, needed)
-    level = _level_until(series)
+    level = _end_of_level_start(series)
     later = needed[free:]
     return np.concatenate([np.array([0, level] if level else [0], np.int32), later[later > level]])

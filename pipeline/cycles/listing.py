@@ -1,4 +1,4 @@
-"""Every rainflow cycle of a series that fits in memory."""
+"""A list of every rainflow cycle, for a series that fits in memory."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -27,6 +27,7 @@ def _tabulate(
     heating_s: Doubles,
     count: Doubles,
 ) -> None:
+    """Write each cycle's swing, mean, heating time and count to the last four arrays."""
     for i in range(first.size):
         one, other = series[np.uint32(first[i])], series[np.uint32(second[i])]
         swing_k[i], mean_c[i] = abs(one - other), 0.5 * (one + other)
@@ -45,7 +46,7 @@ def _refuse_gaps(series: DoublesIn) -> None:
 
 
 def list_cycles(series: DoublesIn, step_s: float) -> dict[str, Doubles]:
-    """`swing_k`, `mean_c`, `heating_s` and `count`, in the order in which the cycles close."""
+    """Return the columns `swing_k`, `mean_c`, `heating_s` and `count`, in the order the cycles close."""
     counter, found = Rainflow(), 0
     # There are fewer cycles than samples. Only the part that is filled takes up memory.
     columns = {name: np.empty(series.size) for name in COLUMNS}

@@ -9,7 +9,7 @@ from wearout.kernels.jit import Doubles, Indices, Singles, Singles2, SinglesIn, 
 
 
 @kernel
-def _describe_periods(
+def _write_rows(
     slow_c: SinglesIn,
     peak_k: SinglesIn,
     trough_k: SinglesIn,
@@ -20,7 +20,7 @@ def _describe_periods(
     log_heating: Doubles,
     rows: Singles2,
 ) -> int:
-    """Writes a histogram row for each sample that counts, and returns their number."""
+    """Write a histogram row for each sample whose count is above zero, and return their number."""
     row, last = unsigned(0), log_heating.size - 1
     offset, rows_per_ratio = np.float32(max_ratio + max_ratio / last), np.float32(last / (2 * max_ratio))
     for i in range(slow_c.size):
@@ -34,18 +34,21 @@ def _describe_periods(
 
 
 class PeriodicCycles:
-    """The ripple's own cycles, from trough to peak. `histogram` counts each sample once."""
+    """Gathers the ripple's own cycles, from trough to peak.
+
+    `histogram` counts samples, which the caller multiplies by the periods in one. `heating_s` gives the
+    heating time at evenly spaced ratios over ±`max_ratio`.
+    """
 
     def __init__(self, heating_s: NDArray[np.float64], max_ratio: float) -> None:
-        """`heating_s` is given at evenly spaced ratios over ±`max_ratio`."""
         self._log_heating, self._max_ratio = np.log(heating_s), max_ratio
         self.histogram = CycleHistogram(heating_bins_per_octave=4)
         self.largest_k = 0.0
 
     def feed(self, kept: Kept, peak_k: Singles, trough_k: Singles, ratio: Singles) -> None:
-        """`ratio` has all of the chunk's samples."""
+        """Add the ripple of the kept samples. Only `ratio` covers all the samples of the chunk."""
         rows = np.empty((peak_k.size, 4), np.float32)
         samples = kept.slow_c, peak_k, trough_k, ratio, kept.places, kept.periods
-        found = _describe_periods(*samples, self._max_ratio, self._log_heating, rows)
+        found = _write_rows(*samples, self._max_ratio, self._log_heating, rows)
         self.largest_k = max(self.largest_k, float((peak_k + trough_k).max()))
         self.histogram.add(rows[:found])

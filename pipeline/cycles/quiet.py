@@ -34,36 +34,38 @@ WHOLE_SAMPLES = 1_024_000
 _GATE_SHARE, _WIDEST_GATE_K = 1 / 16, 2.5
 _QUARTER = BLOCK // 4
 _BEFORE, _AFTER = _QUARTER, 2 * _QUARTER
-"""So many samples beside a counted block are kept too, since its cycles may reach into them."""
+"""This many samples before and after a counted block are kept too, since its cycles may reach into them."""
 _WINDOW_BLOCKS, _CHANCE_PER_SHARE, _LEAST_CHANCE = 64, 2e4, 1 / 256
 """Damage is judged by a swing's fourth power. A block's swing is its ripple and its unrest, and the damage so
 far is that of each block's ripple and each window's range. The factor is set by the hardest case found, a
 steady load with bursts of noise."""
 _TICKETS = 4096
-"""Chances are whole numbers of tickets, of which one in each so many wins."""
+"""A block's chance is a whole number of lottery tickets, and one ticket in this many wins."""
 
 
 class Kept(NamedTuple):
-    """Some of a chunk's samples."""
+    """The samples of a chunk that are counted, with their places in it and their weights."""
 
     places: Indices
     slow_c: Singles
     periods: Singles
-    """For how many samples' ripple each stands."""
+    """The number of samples whose ripple each kept sample stands for."""
     small: Singles
-    """For how many a cycle stands that is smaller than the gate, and begins here."""
+    """The weight of the cycles below the gate that begin at each kept sample."""
     gate_k: float
     samples: int
-    """All that the chunk has."""
+    """The number of samples in the whole chunk."""
 
     @classmethod
     def all_of(cls, slow_c: Singles) -> "Kept":
+        """Keep every sample of a chunk, each standing for itself."""
         ones = np.ones_like(slow_c)
         return cls(np.arange(slow_c.size, dtype=np.int32), slow_c, ones, ones, 0.0, slow_c.size)
 
 
 @helper
 def _draw(number: int, choices: int) -> int:
+    """Return a pseudo-random whole number below `choices`, which depends on `number` alone."""
     mixed = unsigned(number + 1) * unsigned(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> unsigned(29))) * unsigned(0xBF58476D1CE4E5B9)
     return signed((mixed >> unsigned(40)) * unsigned(choices) >> unsigned(24))
@@ -71,7 +73,7 @@ def _draw(number: int, choices: int) -> int:
 
 @helper
 def _extremes(slow_c: SinglesIn, current_a: SinglesIn, start: int, size: int) -> tuple[int, int, int]:
-    """The places after `start` of the coldest sample, the hottest, and the one with the most current.
+    """Find the coldest sample of a stretch, the hottest, and the one with most current, counted from `start`.
 
     Positive floats sort as their bits do. With the place in the lowest bits, each search is one minimum or
     maximum of integers, which the compiler vectorises.
@@ -88,7 +90,7 @@ def _extremes(slow_c: SinglesIn, current_a: SinglesIn, start: int, size: int) ->
 
 @helper
 def _unrest_k(slow_c: SinglesIn, start: int) -> float:
-    """A block's range, less its drift."""
+    """Return the range of a block's temperatures, less its drift from first to last."""
     size = min(BLOCK, slow_c.size - start)
     coldest, hottest, _ = _extremes(slow_c, slow_c, start, size)
     drift_k = abs(slow_c[start + size - 1] - slow_c[start])
@@ -97,11 +99,12 @@ def _unrest_k(slow_c: SinglesIn, start: int) -> float:
 
 @helper
 def _winners_before(ticket: int) -> int:
+    """Count the winning tickets below this one. Each run of `_TICKETS` has one winner, at random."""
     return ticket // _TICKETS + (_draw(-2 - ticket // _TICKETS, _TICKETS) < ticket % _TICKETS)
 
 
 @kernel
-def _choose(
+def _draw_blocks(
     slow_c: SinglesIn,
     ripple_k: SinglesIn,
     gate_k: float,
@@ -110,9 +113,10 @@ def _choose(
     state: Doubles,
     stands_for: Singles,
 ) -> None:
-    """Each block decides on the next, since its own end must be kept if that is counted.
+    """Draw the blocks whose small cycles are counted, and write how many blocks each `stands_for`.
 
-    `first` and `whole` are numbers of blocks: the chunk's first, and the first to be drawn.
+    Each block decides on the next one, since its own end must be kept if that one is counted. `first` is the
+    number of the chunk's first block, and `whole` that of the first block which is left to chance.
     """
     low_c, high_c, damage, given = state[0], state[1], state[2], signed(state[3])
     for at in range(ripple_k.size):
@@ -134,7 +138,7 @@ def _choose(
 
 
 @kernel
-def _keep(
+def _thin(
     slow_c: SinglesIn,
     current_a: SinglesIn,
     first: int,
@@ -144,8 +148,12 @@ def _keep(
     places: Indices,
     kept: Singles2,
 ) -> int:
-    """`first` is the first sample's number, and `whole` that of the first which may be quiet. `stands_for`
-    begins and ends with the blocks beside the chunk. The rows of `kept` are the next three of `Kept`."""
+    """Write the places of the samples to keep, and return their number.
+
+    `first` is the number of the chunk's first sample, and `whole` that of the first which may be passed over.
+    `stands_for` begins and ends with the blocks beside the chunk. The rows of `kept` receive the fields
+    `slow_c`, `periods` and `small` of `Kept`.
+    """
     found, start = unsigned(0), 0
     while start < slow_c.size:
         block, within, left = start // BLOCK, start % BLOCK, slow_c.size - start
@@ -166,7 +174,7 @@ def _keep(
             place = -1
             while place < size - 1:
                 before, place = place, size - 1
-                for mark in (*marks, drawn):
+                for mark in (marks[0], marks[1], marks[2], drawn):
                     place = min(place, mark) if mark > before else place
                 places[found], kept[0, found] = start + place, slow_c[unsigned(start + place)]
                 kept[1, found], kept[2, found] = size * (place == drawn), 0.0
@@ -183,12 +191,14 @@ def _keep(
 
 
 class Quiet:
+    """Chooses the samples to count for one chip, chunk after chunk."""
+
     def __init__(self) -> None:
         self._samples, self._coldest_c, self._hottest_c = 0, np.inf, -np.inf
         self._choice, self._stands_for = np.array([np.inf, -np.inf, 1e-30, 0]), np.ones(2, np.float32)
 
     def keep(self, slow_c: SinglesIn, current_a: SinglesIn, ripple_k: Singles) -> Kept:
-        """`ripple_k` is what the envelope adds to a swing, at each block's first sample."""
+        """Thin one chunk. `ripple_k` is what the ripple adds to a swing, at each block's first sample."""
         # The lead-in of a repeating profile follows its last block, which may be short.
         first, self._samples = self._samples, self._samples + BLOCK * ripple_k.size
         if first < WHOLE_SAMPLES:
@@ -198,9 +208,9 @@ class Quiet:
         gate_k = min(_GATE_SHARE * (self._hottest_c - self._coldest_c), _WIDEST_GATE_K)
         stands_for = self._stands_for = np.append(self._stands_for[-2:], np.empty_like(ripple_k))
         blocks = first // BLOCK, WHOLE_SAMPLES // BLOCK
-        _choose(slow_c, ripple_k, gate_k, *blocks, self._choice, stands_for[2:])
+        _draw_blocks(slow_c, ripple_k, gate_k, *blocks, self._choice, stands_for[2:])
         if self._samples <= WHOLE_SAMPLES:
             return Kept.all_of(slow_c)
         places, kept = np.empty(slow_c.size, np.int32), np.empty((3, slow_c.size), np.float32)
-        found = _keep(slow_c, current_a, first, WHOLE_SAMPLES, stands_for, gate_k, places, kept)
+        found = _thin(slow_c, current_a, first, WHOLE_SAMPLES, stands_for, gate_k, places, kept)
         return Kept(places[:found], kept[0, :found], kept[1, :found], kept[2, :found], gate_k, slow_c.size)

@@ -17,10 +17,10 @@ _BLOCK = 2048
 
 @helper
 def _reversals(series: DoublesIn, start: int, steps: int, rising: int) -> tuple[int, int]:
-    """A bit for each of up to 64 steps that turns the series round, and whether it rises after the last.
+    """Mark with a bit each of up to 64 steps that turns the series round, and say whether it ends rising.
 
-    A level step keeps the direction before it, just as a carry runs through an adder, so one addition
-    gives the direction before every step.
+    A level step keeps the direction before it, just as a carry runs through an adder, so one addition gives
+    the direction before every step.
     """
     one, up, down = unsigned(1), unsigned(0), unsigned(0)
     for step in range(steps):
@@ -46,12 +46,16 @@ def _count(
     second: Indices,
     halves: Indices,
 ) -> tuple[int, int, int, int]:
-    """Pushes the reversals of `series` onto the stack of `values` and their `places`, which is `depth` deep.
+    """Push the reversals of `series` onto a stack, and write the cycles that they close to `first` and
+    `second`.
 
-    The reversals below `floor` are ever wider apart, and close nothing. With `whole` they are kept there.
-    The stack's top is always the latest sample. That is safe: a cycle that it closes is also closed by
-    any later sample that goes further the same way. Returns the stack's new bottom and depth, the number
-    of cycles, and the number of those that `halves` lists as half cycles. `spans` and `turns` are to work in.
+    The stack is `values` with their `places`, and is `depth` deep. Its reversals below `floor` are ever wider
+    apart, and close nothing; with `whole` they are kept there. Its top is always the latest sample. That is
+    safe: a cycle that this closes is also closed by any later sample that goes further the same way. `spans`
+    and `turns` are scratch space.
+
+    Return the stack's new bottom and depth, the number of cycles, and how many of those `halves` lists as
+    half cycles.
     """
     one, two = unsigned(1), unsigned(2)
     top, bottom, cycles, half = unsigned(depth), unsigned(floor), unsigned(0), 0
@@ -110,7 +114,7 @@ def _count(
 
 @dataclass(frozen=True)
 class Pairs:
-    """Cycles, as the places of their earlier and later reversals."""
+    """Some cycles, each as the places of its earlier and its later reversal, and a count of 1 or 0.5."""
 
     first: NDArray[np.int32]
     second: NDArray[np.int32]
@@ -118,10 +122,10 @@ class Pairs:
 
 
 class Rainflow:
-    """Counts a series that arrives in chunks. `residue` holds the places of the open reversals, which the
-    caller may number anew between chunks.
+    """Counts a series that arrives in chunks.
 
-    With `whole`, no half cycle is counted before the end: its reversals stay in the residue.
+    `residue` holds the places of the open reversals, which the caller may number anew between chunks. With
+    `whole`, no half cycle is counted before the end: its reversals stay in the residue.
     """
 
     def __init__(self, whole: bool = False) -> None:
@@ -129,8 +133,10 @@ class Rainflow:
         self.residue = np.empty(0, np.int32)
 
     def feed(self, series: NDArray[np.float64], offset: int = 0) -> Pairs:
-        """The cycles that this chunk closes, whose first sample has the place `offset`. It must be
-        contiguous and not empty; unless it is finite, they mean nothing."""
+        """Return the cycles that a chunk closes. Its first sample has the place `offset`.
+
+        The chunk must be contiguous and not empty. Unless it is finite, the cycles mean nothing.
+        """
         depth = max(self.residue.size, 1)
         values, spans = np.empty((2, depth + series.size))
         places, first, second, halves = (np.empty(values.size, np.int32) for _ in range(4))
@@ -148,5 +154,5 @@ class Rainflow:
         return Pairs(first[:cycles], second[:cycles], count)
 
     def halves(self) -> Pairs:
-        """The half cycles that are left if the series ends here."""
+        """Return the half cycles that are left if the series ends here."""
         return Pairs(self.residue[:-1], self.residue[1:], np.full(self.residue[1:].size, 0.5, np.float32))

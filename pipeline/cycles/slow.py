@@ -18,7 +18,7 @@ _LOGS = np.log(np.maximum(np.arange(1024.0), 1))
 
 
 class _Stretch(NamedTuple):
-    """Some samples of the series, in order."""
+    """Some samples of the series in order: their numbers, temperatures, ripple and `Kept.small` weights."""
 
     sample: NDArray[np.float64]
     slow_c: NDArray[np.float64]
@@ -28,11 +28,10 @@ class _Stretch(NamedTuple):
 
 
 @kernel
-def _weigh(
+def _weigh_small_cycles(
     first: Indices, second: Indices, count: Singles, slow_c: Doubles, small: Singles, gate_k: float
 ) -> int:
-    """Gives the cycles below the gate their weight, drops those that have none, and returns how many
-    remain."""
+    """Weigh the cycles below the gate in place, drop those of no weight, and return how many remain."""
     left = unsigned(0)
     for i in range(first.size):
         one, other = np.uint32(first[i]), np.uint32(second[i])
@@ -43,7 +42,7 @@ def _weigh(
 
 
 @kernel
-def _describe(
+def _write_rows(
     first: Indices,
     second: Indices,
     count: Singles,
@@ -57,7 +56,7 @@ def _describe(
     log_step: float,
     rows: Singles2,
 ) -> None:
-    """Writes a histogram row for each cycle."""
+    """Write a histogram row for each cycle, widened by the ripple at its two ends."""
     for i in range(first.size):
         one, other = np.uint32(first[i]), np.uint32(second[i])
         top, foot = (one, other) if slow_c[one] > slow_c[other] else (other, one)
@@ -69,7 +68,10 @@ def _describe(
 
 
 class SlowCycles:
-    """Of the past it keeps only what open cycles need, so no result depends on where chunks are cut."""
+    """Counts the cycles of one chip's slow temperature, chunk after chunk.
+
+    Of the past it keeps just what open cycles need, so no result depends on where the chunks are cut.
+    """
 
     def __init__(self, step_s: float) -> None:
         self._log_step = math.log(step_s)
@@ -79,8 +81,11 @@ class SlowCycles:
         self._found = LargestCycles()
 
     def feed(self, slow_c: Singles | Kept, envelope_k: tuple[Singles, Singles] | None = None) -> None:
-        """With `envelope_k`, a cycle's hot end is raised by the first and its cold end lowered by the
-        second."""
+        """Count one chunk, or its kept samples.
+
+        `envelope_k` is the ripple's peak and trough at each. A cycle's hot end is raised by the first, and
+        its cold end is lowered by the second.
+        """
         kept = slow_c if isinstance(slow_c, Kept) else Kept.all_of(slow_c)
         new = (
             kept.places + float(self._samples),
@@ -91,7 +96,9 @@ class SlowCycles:
         columns: Iterable[Any] = zip(self._past, new, strict=True)
         known, offset = _Stretch._make(map(np.concatenate, columns)), self._past.sample.size
         pairs = self._rainflow.feed(known.slow_c[offset:], offset)
-        left = _weigh(pairs.first, pairs.second, pairs.count, known.slow_c, known.small, kept.gate_k)
+        left = _weigh_small_cycles(
+            pairs.first, pairs.second, pairs.count, known.slow_c, known.small, kept.gate_k
+        )
         self._found.add(self._rows(known, Pairs(pairs.first[:left], pairs.second[:left], pairs.count[:left])))
         needed = still_needed(known.slow_c, self._rainflow.residue)
         self._rainflow.residue = np.searchsorted(needed, self._rainflow.residue).astype(np.int32)
@@ -99,8 +106,11 @@ class SlowCycles:
         self._samples += kept.samples
 
     def finish(self, repeats: bool) -> LargestCycles:
-        """All the cycles so far. The residue of a series that repeats is closed against itself; that of any
-        other counts as half cycles."""
+        """Return all the cycles so far.
+
+        The residue of a series that repeats is closed against itself; that of any other counts as half
+        cycles.
+        """
         found = copy.deepcopy(self._found)
         if not repeats:
             found.add(self._rows(self._past, self._rainflow.halves()))
@@ -109,7 +119,7 @@ class SlowCycles:
         return found
 
     def _closing_rows(self) -> Singles2:
-        """Counts one turn from the hottest sample to itself, with a turn before it to find the rises in."""
+        """Count one lap from the hottest sample to itself, with a lap before it to find the rises in."""
         sample, slow_c = self._past.sample, self._past.slow_c
         laps = _Stretch._make(np.tile(column, 3) for column in self._past)
         laps = laps._replace(sample=np.concatenate([sample + lap * self._samples for lap in range(3)]))
@@ -121,7 +131,7 @@ class SlowCycles:
     def _rows(self, known: _Stretch, pairs: Pairs) -> Singles2:
         rows = np.empty((pairs.count.size, 4), np.float32)
         began, ended = rises(known.slow_c, pairs)
-        _describe(
+        _write_rows(
             pairs.first, pairs.second, pairs.count, began, ended, *known[:4], _LOGS, self._log_step, rows
         )
         return rows

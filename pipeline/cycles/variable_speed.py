@@ -121,7 +121,7 @@ class VariableCounters:
     def extremes(self) -> dict[str, float]:
         junction = self._junction
         return {
-            "ripple_max_k": junction.cycles.histogram.largest_ripple_k,
+            "ripple_max_k": junction.cycles.largest_ripple_k,
             "peak_c": junction.peak_c,
             "loss_added_w": junction.added_w,
         }

@@ -21,10 +21,11 @@ from typing import Annotated, Any, TypeVar
 import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arrays = TypeVar("Arrays")
 
 # All these arrays are C-contiguous, and a digit gives their dimensions. A kernel only reads those that end
 # in `In`, so they may be views of Arrow's memory.
@@ -37,6 +38,7 @@ Doubles = Annotated[NDArray[np.float64], numba.float64[::1]]
 Doubles2 = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
 Indices = Annotated[NDArray[np.int32], numba.int32[::1]]
 Indices2 = Annotated[NDArray[np.int32], numba.int32[:, ::1]]
+Keys = Annotated[NDArray[np.int64], numba.int64[::1]]
 
 # An unsigned index spares numba its check for counting from the end. numba makes a float of any mix of
 # signed and unsigned, and its `int` keeps a number unsigned, so kernels spell out each change of kind.
@@ -73,6 +75,26 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Let kernels call a function, which is compiled into each. It must be at a module's top level."""
     return typing.cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def _borrow(_: Any, arrays: Any) -> Any:
+    def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        views = []
+        for at, kind in enumerate(arrays):
+            view = context.make_array(kind)(context, builder, builder.extract_value(values[0], at))
+            view.meminfo = view.meminfo.type(None)
+            views.append(view._getvalue())
+        return context.make_tuple(builder, arrays, views)
+
+    return arrays(arrays), build
+
+
+borrowed: Callable[[Arrays], Arrays] = intrinsic(_borrow)
+"""Return a tuple of a kernel's own array arguments as views whose references numba does not count.
+
+Handing an array to a helper, or taking one of its rows, otherwise costs two atomic operations, which can
+take longer than the arithmetic. The views are safe while the kernel runs, since its caller holds the arrays.
+"""
 
 
 def _compile(function: Callable[..., Any]) -> Any:

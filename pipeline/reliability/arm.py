@@ -38,31 +38,31 @@ class Mode(NamedTuple):
 
     @classmethod
     def constant(cls, stress: Stress, fit: float) -> "Mode":
-        """Random failures: a Weibull of shape 1."""
+        """Make a mode of random failures at a rate in FIT, which is a Weibull of shape 1."""
         per_year = fit * FIT_PER_YEAR
         return cls(stress, Weibull(1.0, 1 / per_year if per_year > 0 else math.inf))
 
     @classmethod
     def first_of(cls, stress: Stress, life: Weibull, count: float) -> "Mode":
-        """The first failure among `count` equal parts: the scale shrinks by count^(1/shape)."""
+        """Make the mode of the first failure among `count` equal parts, whose scale is shorter."""
         scale = life.scale * count ** (-1 / life.shape) if count else math.inf
         return cls(stress, Weibull(life.shape, scale))
 
 
 @dataclass(frozen=True)
 class Submodule:
-    """Independent failure modes in series (Velazco eq 9)."""
+    """A submodule, as independent failure modes in series (Velazco eq 9)."""
 
     modes: tuple[Mode, ...]
 
     @classmethod
     def of(cls, modes: Iterable[Mode]) -> "Submodule":
-        """Leaves out the modes that never happen."""
+        """Make a submodule from its modes, leaving out those that never happen."""
         return cls(tuple(mode for mode in modes if math.isfinite(mode.life.scale)))
 
     @property
     def ages(self) -> bool:
-        """False where every rate is constant."""
+        """Whether any of the submodule's failure rates changes with its age."""
         return any(mode.life.shape != 1 for mode in self.modes)
 
     @cached_property
@@ -70,12 +70,13 @@ class Submodule:
         return np.array([[m.life.shape for m in self.modes], [m.life.scale for m in self.modes]])[:, :, None]
 
     def cumulative_hazard(self, years: Floats) -> Floats:
-        """−ln of the reliability, held below 1e300 so that differences stay finite."""
+        """Return −ln of the reliability, held below 1e300 so that differences stay finite."""
         shapes, scales = self._columns
         with np.errstate(over="ignore"):
             return np.asarray(np.minimum((years / scales) ** shapes, 1e300).sum(axis=0))
 
     def unreliability(self, years: Floats) -> Floats:
+        """Return the probability that the submodule has failed by each time."""
         return -np.expm1(-self.cumulative_hazard(years))
 
 
@@ -84,7 +85,7 @@ Speeds = Callable[[Floats], Floats]
 
 
 def power_law(exponent: float) -> Speeds:
-    """Chips and capacitors age with voltage^exponent; the electronics do not feel it."""
+    """Let chips and capacitors age with voltage^exponent. The electronics do not feel the voltage."""
     return lambda voltage: voltage[:, None] ** np.array([exponent, exponent, 0.0])
 
 
@@ -104,7 +105,7 @@ class Scheme(NamedTuple):
 
 @dataclass(frozen=True)
 class Arm:
-    """`counts[i]` submodules like `kinds[i]`, of which `required` must work."""
+    """An arm with `counts[i]` submodules like `kinds[i]`, of which `required` must work."""
 
     kinds: tuple[Submodule, ...]
     counts: tuple[int, ...]
@@ -112,7 +113,7 @@ class Arm:
 
     @classmethod
     def of(cls, kinds: Iterable[Submodule], counts: Iterable[int], required: int) -> "Arm":
-        """Merges equal kinds and leaves out the absent ones."""
+        """Make an arm, merging equal kinds of submodule and leaving out the absent ones."""
         merged: dict[Submodule, int] = {}
         for kind, count in zip(kinds, counts, strict=True):
             if count:
@@ -121,7 +122,7 @@ class Arm:
 
     @classmethod
     def at_rate(cls, fit: float, required: int, spares: int) -> "Arm":
-        """Equal submodules with one constant rate, all of which follows the voltage."""
+        """Make an arm of equal submodules with one constant rate, all of which follows the voltage."""
         return cls((Submodule.of([Mode.constant(Stress.CHIP, fit)]),), (required + spares,), required)
 
     @property
@@ -134,11 +135,11 @@ class Arm:
 
     @property
     def is_markov(self) -> bool:
-        """Equal submodules that do not age: the number failed is then the arm's whole state."""
+        """Whether the submodules are equal and do not age, so that the number failed is the whole state."""
         return len(self.kinds) == 1 and not self.kinds[0].ages
 
     def resized(self, spares: int) -> "Arm":
-        """The same mix of kinds in an arm of another size, rounded by largest remainder."""
+        """Return an arm with the same mix of kinds and other spares, rounded by largest remainder."""
         required = self.required
         if len(self.kinds) == 1:
             return replace(self, counts=(required + spares,))
@@ -147,5 +148,5 @@ class Arm:
         return Arm.of(self.kinds, counts, required)
 
     def shared_speeds(self, scheme: Scheme) -> Floats:
-        """The speeds of ageing under load-sharing with 0, 1, … `spares` submodules failed."""
+        """Return the speeds of ageing under load-sharing, with 0, 1, … `spares` submodules failed."""
         return scheme.speeds(self.required / (self.size - np.arange(self.spares + 1.0)))

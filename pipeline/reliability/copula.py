@@ -21,7 +21,10 @@ _STEP = 2 * math.pi / 48
 
 
 def _order_statistic(size: int, spares: int) -> tuple[Floats, Floats]:
-    """Nodes and weights for ln Y, whose density in y is ∝ e^(−(spares+1)y)·(1 − e^(−y))^(size−spares−1)."""
+    """Return nodes and weights for integrating over ln Y.
+
+    The density of Y is proportional to e^(−(spares+1)y)·(1 − e^(−y))^(size−spares−1).
+    """
 
     def log_density(log_y: Floats) -> Floats:
         y = np.exp(log_y)
@@ -37,7 +40,10 @@ def _order_statistic(size: int, spares: int) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=32)
 def _characteristic(size: int, spares: int, correlation: float) -> tuple[Floats, NDArray[np.complex128]]:
-    """E[e^(iωZ)] at the midpoints ω, as far as it matters. E[V^(−iωα)] is Γ(1 + iω) / Γ(1 + iωα)."""
+    """Return the midpoints ω and Z's characteristic function E[e^(iωZ)], as far as it matters.
+
+    The frailty's factor in it, E[V^(−iωα)], is Γ(1 + iω) / Γ(1 + iωα).
+    """
     from scipy.special import loggamma
 
     alpha = 1 - correlation
@@ -52,7 +58,7 @@ def _characteristic(size: int, spares: int, correlation: float) -> tuple[Floats,
 
 
 def unreliability(size: int, spares: int, correlation: float, hazard: Floats) -> Floats:
-    """The probability that more than `spares` of `size` equal submodules have failed, to about 1e-12.
+    """Return the probability that more than `spares` of `size` equal submodules have failed, to 1e-12.
 
     `hazard` is one submodule's −ln(1 − F). Z's distribution follows from its characteristic function by
     Gil-Pelaez's formula, P(Z ≥ x) = 1/2 + (1/π)∫ Im(e^(−iωx)·φ(ω)) / ω dω. Holds for 0 ≤ τ < 1.
@@ -66,7 +72,7 @@ def unreliability(size: int, spares: int, correlation: float, hazard: Floats) ->
 
 
 def draw_frailty(correlation: float, draws: int, random: np.random.Generator) -> Floats:
-    """Draws of α·ln V, by Kanter's representation. Unlike V itself, they stay finite as τ nears 1."""
+    """Draw values of α·ln V by Kanter's representation. Unlike V itself, they stay finite as τ nears 1."""
     alpha = 1 - correlation
     angle = math.pi * np.clip(random.random(draws), 1e-15, 1 - 1e-15)
     return np.asarray(
@@ -77,7 +83,7 @@ def draw_frailty(correlation: float, draws: int, random: np.random.Generator) ->
 
 
 def given_frailty(probability: Floats, frailty: Floats, correlation: float) -> Floats:
-    """The probability of failing, exp(−V·(−ln F)^(1/α)), for each frailty (rows) and each F (columns)."""
+    """Return the chance of failing, exp(−V·(−ln F)^(1/α)), for each frailty (rows) and F (columns)."""
     with np.errstate(divide="ignore", over="ignore"):
         return np.asarray(
             np.exp(-np.exp((frailty[:, None] + np.log(-np.log(probability))) / (1 - correlation)))
@@ -87,7 +93,7 @@ def given_frailty(probability: Floats, frailty: Floats, correlation: float) -> F
 def draw_lives(
     arm: Arm, correlation: float, quantiles: list[Curve], draws: int, random: np.random.Generator
 ) -> Floats:
-    """Lives of an arm of unequal submodules. `quantiles` turn each kind's F into its life."""
+    """Draw lives of an arm of unequal submodules. `quantiles` turn each kind's F into its life."""
     frailty = draw_frailty(correlation, draws, random)[:, None]
     lives = []
     for quantile, count in zip(quantiles, arm.counts, strict=True):

@@ -1,4 +1,4 @@
-"""k-out-of-n for independent submodules, equal (Tian eq 2) or not (Poisson-binomial).
+"""The chance that too many independent submodules fail, be they equal (Tian eq 2) or not (Poisson-binomial).
 
 Only positive terms are summed, so a small probability of failure keeps its digits.
 """
@@ -14,19 +14,19 @@ from wearout.reliability.arm import Arm, Floats
 
 @lru_cache(maxsize=32)
 def log_factorials(count: int) -> Floats:
-    """ln k! for k from 0 to `count`."""
+    """Return ln k! for k from 0 to `count`."""
     return np.array([math.lgamma(k + 1) for k in range(count + 1)])
 
 
 @lru_cache(maxsize=128)
 def log_ways(count: int) -> Floats:
-    """ln C(count, k) for k from 0 to `count`."""
+    """Return the logarithm of the binomial coefficient C(count, k), for k from 0 to `count`."""
     factorials = log_factorials(count)
     return np.asarray(factorials[-1] - factorials - factorials[::-1])
 
 
 def _binomial(count: int, hazard: Floats) -> Floats:
-    """The probability that exactly 0 … `count` have failed, a row for each cumulative hazard."""
+    """Return the probability that exactly 0 … `count` have failed, in a row for each cumulative hazard."""
     hazard = np.clip(hazard, 1e-300, 700)[:, None]
     failed = np.arange(count + 1)
     logs = log_ways(count) + failed * np.log(-np.expm1(-hazard)) - (count - failed) * hazard
@@ -36,7 +36,7 @@ def _binomial(count: int, hazard: Floats) -> Floats:
 
 
 def unreliability(arm: Arm, years: Floats) -> Floats:
-    """The probability that more than `arm.spares` submodules have failed."""
+    """Return the probability that more than `arm.spares` submodules have failed by each time."""
     spares = arm.spares
     lost = np.zeros(years.size)
     # The probability of each number failed among the kinds so far, after `spares` columns of zeros.

@@ -27,21 +27,25 @@ def _capacitor_voltage_factor(stress: Floats | float) -> Floats:
 
 
 def igbt_fit(junction_c: float, stress: float) -> float:
-    """100 FIT · π_T · π_S · 4.2, with π_T = exp(−2114·(1/(T + 273) − 1/298)), π_S = 0.045·e^(3.1·stress)."""
+    """Return an IGBT's failure rate in FIT, which is 100 · π_T · π_S · 4.2.
+
+    π_T is exp(−2114·(1/(T + 273) − 1/298)), and π_S is 0.045·e^(3.1·stress).
+    """
     return _BASE_FIT * _IGBT_FACTORS * _arrhenius(2114, junction_c) * float(_igbt_voltage_factor(stress))
 
 
 def capacitor_fit(temperature_c: float, stress: float, capacitance_f: float) -> float:
-    """100 FIT · π_T · π_V · π_C, with π_V = (stress/0.6)⁵ + 1 and π_C = (C in µF)^0.09.
+    """Return a capacitor's failure rate in FIT, which is 100 · π_T · π_V · π_C.
 
-    π_T is exp(−0.15 / 8.617e-5 · (1/(T + 273) − 1/298)); Table VI misprints its brackets.
+    π_V is (stress/0.6)⁵ + 1, and π_C is (C in µF)^0.09. π_T is exp(−0.15 / 8.617e-5 · (1/(T + 273) − 1/298));
+    Table VI misprints its brackets.
     """
     factors = _arrhenius(0.15 / 8.617e-5, temperature_c) * math.pow(capacitance_f * 1e6, 0.09)
     return _BASE_FIT * _CAPACITOR_FACTORS * factors * float(_capacitor_voltage_factor(stress))
 
 
 def speeds(igbt_stress: float, capacitor_stress: float) -> Speeds:
-    """How the voltage factors change as the voltage leaves the one at which the stresses are given."""
+    """Return how the rates change as the voltage leaves the one at which these stresses hold."""
     return lambda voltage: np.column_stack(
         [
             _igbt_voltage_factor(igbt_stress * voltage) / _igbt_voltage_factor(igbt_stress),

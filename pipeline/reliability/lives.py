@@ -16,14 +16,14 @@ _PANELS = (1e-9, 1e-4, 0.01, 0.1, 0.5, 0.9, 0.999, 1 - 1e-9)
 
 
 def is_exact(arm: Arm, scheme: Scheme) -> bool:
-    """Whether `arm_curve` needs no simulation."""
+    """Say whether `arm_curve` can do without a simulation."""
     if scheme.name == "active":
         return not scheme.correlation or len(arm.kinds) == 1
     return arm.is_markov or arm.spares == 0
 
 
 def arm_curve(arm: Arm, scheme: Scheme, seed: int = 0, effort: simulation.Effort = simulation.FULL) -> Curve:
-    """The unreliability of an arm that nobody maintains."""
+    """Return the unreliability over time of an arm that nobody maintains."""
     if not is_exact(arm, scheme):
         if scheme.correlation:
             draws = int(min(effort.draws, effort.work / (100 * arm.size)))
@@ -43,12 +43,12 @@ def arm_curve(arm: Arm, scheme: Scheme, seed: int = 0, effort: simulation.Effort
 
 
 def _quantile(kind: Submodule) -> Curve:
-    """From F to the submodule's life, interpolated in ln(cumulative hazard) against ln t."""
+    """Return the function from a submodule's unreliability to its age, interpolated in ln hazard and ln t."""
     if not kind.modes:
         return lambda probability: np.full(probability.shape, np.inf)
     logs = np.linspace(-30, 3.7, 300)
     marks = np.array([math.log(mode.life.scale) + logs / mode.life.shape for mode in kind.modes])
-    log_years = np.array(sorted({*np.clip(marks, *_LOG_YEARS).ravel().tolist()}))
+    log_years = np.unique(np.clip(marks, *_LOG_YEARS))
     log_hazard = np.log(kind.cumulative_hazard(np.exp(log_years)) + 1e-300)
 
     def quantile(probability: Floats) -> Floats:
@@ -59,7 +59,7 @@ def _quantile(kind: Submodule) -> Curve:
 
 
 def in_series(curves: Sequence[Curve]) -> Curve:
-    """Independent arms that must all work (Ahmadi eq 32). A curve given twice is evaluated once."""
+    """Combine independent arms that must all work (Ahmadi eq 32). A repeated curve is evaluated once."""
     counts = Counter(curves)
 
     def converter(years: Floats) -> Floats:
@@ -71,10 +71,10 @@ def in_series(curves: Sequence[Curve]) -> Curve:
 
 
 def lives(curve: Curve, fractions: Sequence[float], rounds: int = 6) -> Floats:
-    """When `curve` reaches each fraction: 0.1 gives B10. Infinite where it never does.
+    """Find the time at which `curve` reaches each fraction, or infinity if it never does. 0.1 gives B10.
 
-    Each round narrows a bracket in ln t twentyfold, and the last bracket is interpolated. Six rounds
-    hold even a step to 1e-5 of its time.
+    Each round narrows a bracket in ln t twentyfold, and the last bracket is interpolated. Six rounds hold
+    even a step to 1e-5 of its time.
     """
     levels = np.array(fractions)[:, None]
     rows = np.arange(levels.size)
@@ -90,7 +90,7 @@ def lives(curve: Curve, fractions: Sequence[float], rounds: int = 6) -> Floats:
 
 
 def summary(curve: Curve) -> tuple[float, float, float]:
-    """B1, B10 and the mean life ∫R dt, by Gauss-Legendre in ln t on panels between quantiles."""
+    """Return B1, B10 and the mean life ∫R dt, the last by Gauss-Legendre in ln t between quantiles."""
     marks = lives(curve, _PANELS)
     b1, b10 = (float(marks[_PANELS.index(fraction)]) for fraction in (0.01, 0.1))
     if math.isinf(marks[-1]):

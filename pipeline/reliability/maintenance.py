@@ -24,7 +24,7 @@ class OutOfReachError(InputError):
 
 @dataclass(frozen=True)
 class Mission:
-    """`maintenance_years` lie between visits. There is no visit at the mission's very end."""
+    """A time in service, with a visit every `maintenance_years` but none at its very end."""
 
     years: float
     maintenance_years: float | None = None
@@ -42,8 +42,10 @@ class Mission:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`submodules_used` is the mean of those installed plus those replaced. A simulated outcome has its
-    number of `draws`, and a 95 % `confidence` interval of the reliability, by Wilson's method.
+    """How an arm with some spares fares over a mission.
+
+    `submodules_used` is the mean of those installed plus those replaced. A simulated outcome has its number
+    of `draws`, and a 95 % `confidence` interval of the reliability, by Wilson's method.
 
     `failures_per_visit` is the mean number replaced at a visit. Under `passive` and `load-sharing` that count
     ends with the failure that stops the arm.
@@ -57,7 +59,7 @@ class Outcome:
     draws: int | None = None
 
     def leaves_open(self, target: float) -> bool:
-        """Whether the confidence interval holds the target."""
+        """Say whether the target lies within the confidence interval."""
         return self.confidence is not None and self.confidence[0] < target <= self.confidence[1]
 
     def as_dict(self) -> dict[str, Any]:
@@ -65,7 +67,7 @@ class Outcome:
 
 
 def wilson_interval(successes: int, draws: int) -> tuple[float, float]:
-    """Wilson's 95 % interval for a probability. It keeps a width even when no draw has failed."""
+    """Return Wilson's 95 % interval for a probability. It keeps a width even if no draw has failed."""
     centre = (successes + _Z_95**2 / 2) / (draws + _Z_95**2)
     half = _Z_95 * math.sqrt(successes * (draws - successes) / draws + _Z_95**2 / 4) / (draws + _Z_95**2)
     return max(centre - half, 0.0), 1.0 if successes == draws else centre + half
@@ -76,7 +78,10 @@ def _is_exact(arm: Arm, scheme: Scheme, mission: Mission) -> bool:
 
 
 def _exact(arm: Arm, scheme: Scheme, mission: Mission) -> Outcome:
-    """Constant rates make every interval begin as good as new, so R = R(interval)^visits · R(the rest)."""
+    """Compute an outcome without simulation.
+
+    At constant rates every interval begins as good as new, so R = R(interval)^visits · R(the rest).
+    """
     visits = mission.visits
     years = np.array([mission.interval_years, mission.years - visits * mission.interval_years])
     whole, last = lives.arm_curve(arm, scheme)(years)
@@ -93,7 +98,7 @@ def _exact(arm: Arm, scheme: Scheme, mission: Mission) -> Outcome:
 def outcome(
     arm: Arm, scheme: Scheme, mission: Mission, seed: int = 0, effort: simulation.Effort = simulation.FULL
 ) -> Outcome:
-    """The probability that the arm never has more failed submodules than spares, and what that takes."""
+    """Find the probability that the arm never has more failures than spares, and the submodules it uses."""
     if _is_exact(arm, scheme, mission):
         return _exact(arm, scheme, mission)
     visits = mission.visits
@@ -114,7 +119,7 @@ def outcome(
 
 
 def _least(enough: Callable[[int], bool], guess: int, most: int) -> int | None:
-    """The least number up to `most` that is `enough`, by doubling steps from `guess`, then halving."""
+    """Find the least number up to `most` that is `enough`, by doubling steps from `guess`, then halving."""
     step = 1
     if enough(guess):
         short, ample = guess - 1, guess
@@ -141,7 +146,7 @@ def least_spares(
     guess: int = 0,
     most: int = MAX_SPARES,
 ) -> tuple[Outcome, Outcome | None]:
-    """The outcome with the fewest spares that reach `target`, and that with one fewer, if there is one.
+    """Return the outcome with the fewest spares that reach `target`, and that with one fewer, if any.
 
     `arm_with` gives the arm with a number of spares, or None for one that cannot work at all. A simulation
     finds the neighbourhood with few draws and the answer with more. It spends its full effort only where a
@@ -176,7 +181,7 @@ def least_spares(
 
 
 def undecided(found: Outcome, fewer: Outcome | None, target: float) -> list[str]:
-    """A warning for each simulated outcome whose confidence interval holds the target."""
+    """Word a warning for each simulated outcome whose confidence interval holds the target."""
     return [
         f"With {each.spares} spares the simulation cannot tell whether the target of {target:.12g} is met: "
         f"the reliability lies between {each.confidence[0]:.6g} and {each.confidence[1]:.6g} "

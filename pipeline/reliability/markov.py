@@ -15,7 +15,7 @@ MAX_TICKS = 200_000
 
 
 def state_rates(arm: Arm, scheme: Scheme) -> Floats:
-    """Failures per year in the whole arm, in states 0 … spares."""
+    """Return the failures per year in the whole arm, with 0 … `spares` submodules failed."""
     per_year = np.zeros(len(Stress))
     for mode in arm.kinds[0].modes:
         per_year[mode.stress] += 1 / mode.life.scale
@@ -28,7 +28,7 @@ def state_rates(arm: Arm, scheme: Scheme) -> Floats:
 
 
 def solve(rates: Floats, years: Floats) -> tuple[Floats, Floats]:
-    """At each time, the probability that the arm has failed and the mean number of failed submodules."""
+    """Return the probability that the arm has failed, and its mean number of failures, at each time."""
     fastest = rates.max()
     if fastest == 0:
         return np.zeros(years.size), np.zeros(years.size)

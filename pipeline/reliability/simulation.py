@@ -22,7 +22,7 @@ _DRAWING_WORK = 30
 
 
 class Effort(NamedTuple):
-    """A simulation stops at `draws` missions or after `work` looks at a part, whichever comes first."""
+    """The limit of a simulation: `draws` missions or `work` looks at a part, whichever comes first."""
 
     draws: int
     work: float
@@ -34,8 +34,11 @@ FULL = Effort(200_000, 2e9)
 
 
 class Missions(NamedTuple):
-    """Simulated missions: how many there were, and for each interval between visits, how many began it
-    and how many submodules failed in it."""
+    """The tally of simulated missions.
+
+    For each interval between visits, `began` counts the missions that reached it, and `failures` the
+    submodules that failed in it.
+    """
 
     draws: int
     survived: int
@@ -44,7 +47,7 @@ class Missions(NamedTuple):
 
 
 def _new_lives(kind: Submodule, count: int, random: np.random.Generator) -> Floats:
-    """For `count` new submodules, when each `Stress` would end them."""
+    """Draw `count` new submodules, each as the age at which each `Stress` would end it."""
     lives = np.full((count, len(Stress)), 10 * _NO_END)
     with np.errstate(over="ignore"):
         for mode in kind.modes:
@@ -67,6 +70,7 @@ class _Fleet:
         self._renew(np.ones((draws, arm.size), dtype=bool))
 
     def _renew(self, places: Mask) -> None:
+        """Put new submodules in the marked places."""
         start = 0
         for kind, count in zip(self.arm.kinds, self.arm.counts, strict=True):
             rows, columns = np.nonzero(places[:, start : start + count])
@@ -76,13 +80,14 @@ class _Fleet:
             start += count
 
     def run(self, years: float) -> tuple[Floats, Mask]:
-        """Run for `years`. Returns when each arm failed (inf if it did not), and which submodules did."""
+        """Run for `years`. Return when each arm failed (infinity if it did not), and which submodules did."""
         failed = np.zeros(self.waiting.shape, dtype=bool)
         with np.errstate(over="ignore", divide="ignore"):
             time = (self._stand_by if self.passive else self._share)(years, failed)
         return np.where(failed.sum(axis=1) > self.arm.spares, time, np.inf), failed
 
     def _share(self, years: float, failed: Mask) -> Floats:
+        """Run arms whose healthy submodules share the voltage. Mark `failed`, and return the time reached."""
         rows = np.arange(len(failed))
         time, aged = np.zeros(rows.size), np.zeros(self.left.shape[:2])
         for speeds in self.arm.shared_speeds(self.scheme):
@@ -104,6 +109,7 @@ class _Fleet:
         return time
 
     def _stand_by(self, years: float, failed: Mask) -> Floats:
+        """Run arms whose spares wait. Mark `failed`, and return the time of the last failure looked at."""
         left, ratio = self.left[:, 0], self.scheme.standby_ratio
         due = np.where(self.waiting, left / ratio, left)
         rows = np.arange(len(failed))
@@ -131,7 +137,7 @@ class _Fleet:
 
 
 def _in_chunks(effort: Effort, cells: int, simulate: Callable[[int], float]) -> int:
-    """Call `simulate(draws)`, which returns its work, until the effort is spent. Returns the draws made."""
+    """Call `simulate(draws)`, which returns its work, until the effort is spent. Return the draws made."""
     draws, work = 0, 0.0
     while draws < effort.draws and work < effort.work:
         chunk = min(max(_CHUNK_CELLS // cells, 32), effort.draws - draws)
@@ -141,7 +147,7 @@ def _in_chunks(effort: Effort, cells: int, simulate: Callable[[int], float]) -> 
 
 
 def arm_lives(arm: Arm, scheme: Scheme, seed: int, effort: Effort) -> Floats:
-    """Lives in years of a `load-sharing` or `passive` arm that nobody maintains."""
+    """Simulate the lives, in years, of a `load-sharing` or `passive` arm that nobody maintains."""
     random = np.random.default_rng(seed)
     lives = []
 
@@ -155,7 +161,7 @@ def arm_lives(arm: Arm, scheme: Scheme, seed: int, effort: Effort) -> Floats:
 
 
 def missions(arm: Arm, scheme: Scheme, ends: Floats, seed: int, effort: Effort) -> Missions:
-    """Missions with a visit at each of `ends` (years) but the last, which closes the mission."""
+    """Simulate missions with a visit at each of `ends` (years) but the last, which closes the mission."""
     random = np.random.default_rng(seed)
     began, failures = np.zeros(ends.size + 1), np.zeros(ends.size)
 
@@ -208,5 +214,5 @@ def missions(arm: Arm, scheme: Scheme, ends: Floats, seed: int, effort: Effort) 
 
 
 def _chance(kind: Submodule, young: Floats, old: Floats) -> Floats:
-    """The probability that a submodule which works at age `young` fails before age `old`."""
+    """Return the probability that a submodule which works at age `young` fails before age `old`."""
     return -np.expm1(kind.cumulative_hazard(young) - kind.cumulative_hazard(old))

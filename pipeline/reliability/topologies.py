@@ -18,7 +18,10 @@ _ARMS = 6
 
 @dataclass(frozen=True)
 class Parts:
-    """`working_v` is what one device may block in service: its rating times the derating (eq 5)."""
+    """The devices and capacitors that all four topologies are built from, with their failure rates.
+
+    `working_v` is what one device may block in service: its rating times the derating (eq 5).
+    """
 
     working_v: float
     device_per_year: float
@@ -43,7 +46,7 @@ class WithoutSpares:
 
 @dataclass(frozen=True)
 class Mmc:
-    """Half-bridge submodules with active spares. `failures_per_year` is 1 / `mttf_years`."""
+    """An MMC of half-bridge submodules with active spares. `failures_per_year` is 1 / `mttf_years`."""
 
     devices_per_arm: int
     mttf_years: float
@@ -53,12 +56,12 @@ class Mmc:
 
 
 def _round_up(value: float) -> int:
-    """An exact fit that division has left a hair too high needs no further device."""
+    """Round up, except where division has left an exact fit a hair too high."""
     return math.ceil(value * (1 - 1e-12))
 
 
 def _mmc_hazards(arm: Arm, per_year: float, years: Floats) -> tuple[Floats, Floats]:
-    """The converter's failure rate (eq 11), and its mean since the start, −ln R / t.
+    """Return the converter's failure rate (eq 11), and its mean since the start, −ln R / t.
 
     An arm fails from the state with no spare left, at `required` times the submodule's rate. Sums are
     taken in logarithms, since the rates matter long after the reliability has left the range of a float.
@@ -72,7 +75,7 @@ def _mmc_hazards(arm: Arm, per_year: float, years: Floats) -> tuple[Floats, Floa
 
 
 def compare(dc_v: float, parts: Parts, spare_share: float, cells: int) -> dict[str, WithoutSpares | Mmc]:
-    """The four topologies for `dc_v` from pole to pole. A cascaded NPC has `cells` NPC cells in series."""
+    """Size and rate the four topologies for `dc_v` from pole to pole. A cascaded NPC has `cells` cells."""
     required = _round_up(dc_v / parts.working_v)
     arm = Arm.at_rate(parts.submodule_per_year / FIT_PER_YEAR, required, _round_up(spare_share * required))
     mttf = lives.summary(lives.in_series([lives.arm_curve(arm, Scheme())] * _ARMS))[2]
@@ -87,7 +90,7 @@ def compare(dc_v: float, parts: Parts, spare_share: float, cells: int) -> dict[s
         return WithoutSpares(devices_per_arm, 1 / rate, rate, crossing(0), crossing(1))
 
     def npc_devices(voltage_v: float) -> int:
-        """Two switch positions in an arm, each blocking half the voltage (eqs 3 and 4)."""
+        """Count an NPC arm's devices: two positions, each blocking half the voltage (eqs 3 and 4)."""
         return 2 * _round_up(voltage_v / 2 / parts.working_v)
 
     return {

@@ -23,7 +23,7 @@ def _normal_lattice() -> Floats:
 
 
 class Errors(NamedTuple):
-    """For each draw: a factor on every life, a shift of the swing exponent, and a factor on every rise."""
+    """Draws of the common errors: a factor on lives, a shift of the swing exponent, a factor on rises."""
 
     life: Floats
     exponent: Floats
@@ -31,8 +31,11 @@ class Errors(NamedTuple):
 
     @classmethod
     def spread(cls, life_factor: float, exponent_std: float, rise_std: float) -> "Errors":
-        """The first is log-normal, and within `life_factor` either way nine times in ten. The others are
-        normal."""
+        """Draw the errors with the given spreads.
+
+        The factor on lives is log-normal, and within `life_factor` either way nine times in ten. The other
+        two errors are normal.
+        """
         life, exponent, rise = _normal_lattice()
         return cls(
             life_factor ** (life / NormalDist().inv_cdf(_ENDS[1])),
@@ -42,17 +45,17 @@ class Errors(NamedTuple):
 
 
 def log_hazard(lives: Sequence[Weibull], years: float) -> float:
-    """ln of the cumulative hazard of parts in series."""
+    """Return the logarithm of the cumulative hazard of parts in series, at one time."""
     return float(
         np.logaddexp.reduce([each.shape * (math.log(years) - math.log(each.scale)) for each in lives])
     )
 
 
 def years_to_hazard(lives: Sequence[Weibull], speeds: Floats, log_level: float) -> Floats:
-    """When parts in series reach that ln(cumulative hazard), for each column of `speeds`[part, draw].
+    """Find when parts in series reach a given ln(cumulative hazard), for each draw of `speeds`.
 
-    The sum's logarithm is convex in ln t, so Newton's steps from the earliest part's own time never
-    overshoot.
+    `speeds` is indexed [part, draw]. The sum's logarithm is convex in ln t, so Newton's steps from the
+    earliest part's own time never overshoot.
     """
     shapes, scales = np.array([(each.shape, each.scale) for each in lives]).T[:, :, None]
     log_scales = np.log(scales) - np.log(np.maximum(speeds, 1e-300))
@@ -69,6 +72,6 @@ def years_to_hazard(lives: Sequence[Weibull], speeds: Floats, log_level: float) 
 
 
 def life_range(years: Floats) -> list[float | None]:
-    """The 5th and the 95th percentile; None for a life without end."""
+    """Return the 5th and the 95th percentile of some lives, with None for a life without end."""
     ends = np.interp(_ENDS, (np.arange(years.size) + 0.5) / years.size, np.sort(np.minimum(years, 1e250)))
     return [float(each) if each < 1e200 else None for each in ends]

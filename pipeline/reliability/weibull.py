@@ -11,28 +11,42 @@ from wearout.errors import InputError
 STEP_SHAPE = 1e6
 """The shape that stands for lives without any spread: a step."""
 _SHAPE_BY_LOG_STD = math.pi / math.sqrt(6)
-"""Over the deviation of ln t, it gives the shape by moments, from which the fit starts."""
+"""Divided by the standard deviation of ln t, this gives the shape by moments, from which the fit starts."""
 
 
 @dataclass(frozen=True)
 class Weibull:
-    """`scale` has the unit of the lives, years in a study. It is infinite for a part that never wears."""
+    """The distribution of lives F(t) = 1 − exp(−(t / scale)^shape).
+
+    Parameters
+    ----------
+    shape : float
+        Above 1 the parts wear out, and at 1 they fail at a constant rate.
+    scale : float
+        The time by which 63.2 % have failed, in the unit of the lives: years in a study. It is infinite for
+        a part that never wears.
+
+    Examples
+    --------
+    >>> round(Weibull(shape=2, scale=100).life(0.1), 1)
+    32.5
+    """
 
     shape: float
     scale: float
 
     @classmethod
     def through(cls, life: float, fraction: float, shape: float) -> "Weibull":
-        """The distribution of that shape in which `fraction` of the parts have failed at `life`."""
+        """Make the distribution of that shape in which `fraction` of the parts have failed at `life`."""
         return cls(shape, life / (-math.log1p(-fraction)) ** (1 / shape))
 
     def cumulative_hazard(self, years: ArrayLike) -> NDArray[np.float64]:
-        """−ln of the reliability."""
+        """Return −ln of the reliability at each time."""
         with np.errstate(over="ignore"):
             return np.asarray((np.asarray(years, dtype=np.float64) / self.scale) ** self.shape)
 
     def life(self, fraction: float) -> float:
-        """When `fraction` of the parts have failed: 0.1 gives B10."""
+        """Return the time by which `fraction` of the parts have failed: 0.1 gives B10."""
         return float(self.scale * (-math.log1p(-fraction)) ** (1 / self.shape))
 
 
@@ -40,7 +54,24 @@ def fit_weibull(lives: ArrayLike) -> Weibull:
     """Fit a two-parameter Weibull to positive lives by maximum likelihood.
 
     The shape β solves Σ tᵝ ln t / Σ tᵝ − 1/β = mean(ln t), whose left side rises with β. Equal lives give
-    a step at that life. An infinite life is a part that had not failed when the last of the others did.
+    a step at that life.
+
+    Parameters
+    ----------
+    lives : array_like
+        The time at which each part failed, in any one unit. An infinite life is a part that had not failed
+        when the last of the others did.
+
+    Returns
+    -------
+    Weibull
+        The fitted distribution, whose scale has the unit of the lives.
+
+    Examples
+    --------
+    >>> fitted = fit_weibull([16, 34, 53, 75, 93, 120])
+    >>> round(fitted.shape, 2), round(fitted.scale, 1)
+    (1.93, 73.5)
     """
     try:
         values = np.asarray(lives, dtype=np.float64).ravel()
@@ -75,7 +106,7 @@ def fit_weibull(lives: ArrayLike) -> Weibull:
 
 
 def misfit(weibull: Weibull, lives: NDArray[np.float64]) -> float:
-    """The Kolmogorov-Smirnov distance: the widest gap between the fit and the share of lives ended."""
+    """Return the Kolmogorov-Smirnov distance: the widest gap between a fit and the share of lives ended."""
     ended = np.sort(lives[np.isfinite(lives)])
     if ended.size == 0 or weibull.shape >= STEP_SHAPE:
         return 0.0

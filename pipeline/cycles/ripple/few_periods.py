@@ -14,12 +14,12 @@ class FewPeriods:
     """Feeds a chip's two counters so that together they count one cycle in each period.
 
     A junction peaks once in a period, whatever the load does meanwhile, so of shorter steps only the one in
-    which a period begins is counted. With the envelope, a slow cycle ends at the peak of
-    some period, and so takes the place of that period's own cycle.
+    which a period begins is counted. With the envelope, a slow cycle ends at the peak of some period, and so
+    takes the place of that period's own cycle.
     """
 
     def __init__(self, slow: SlowCycles, periodic: PeriodicCycles, periods: float, envelope: bool) -> None:
-        """`periods` is f·Δt. `slow` must have been made for a step of at least one period."""
+        """`periods` is the number in one step, f·Δt. `slow` must be made for steps of at least a period."""
         self._slow, self._periodic, self._periods, self._envelope = slow, periodic, periods, envelope
         self._samples = 0
         self._direction = 0.0
@@ -30,6 +30,7 @@ class FewPeriods:
         return np.ceil(np.asarray(samples, np.float64) * self._periods - 1e-6)
 
     def feed(self, slow_c: Singles, peak_k: Singles, trough_k: Singles, ratio: Singles) -> None:
+        """Count one chunk, given the slow temperature, the ripple and the ratio at each sample."""
         columns = np.stack([slow_c, peak_k, trough_k, ratio])
         if self._periods < 1:
             begun = self._periods_begun(np.arange(self._samples, self._samples + slow_c.size + 1))
@@ -42,7 +43,7 @@ class FewPeriods:
             self._count(columns[:, :-1], cycles)
 
     def finish(self) -> None:
-        """The profile may end inside its last period."""
+        """Count the last sample, for only as much of its period as the profile lasts."""
         last = self._periods
         if last < 1:
             last = self._samples * self._periods - float(self._periods_begun(self._samples)) + 1
@@ -50,7 +51,7 @@ class FewPeriods:
             self._count(self._waiting, np.array([last]))
 
     def _maxima(self, slow_c: Singles) -> Floats:
-        """For all but the last sample, whether the temperature turns down there."""
+        """Return 1 where the temperature turns down and 0 elsewhere, for all but the last sample."""
         change = np.sign(np.diff(slow_c))
         moves = np.flatnonzero(change)
         directions = np.append(self._direction, change[moves])

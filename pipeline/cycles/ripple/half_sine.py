@@ -9,7 +9,7 @@ from wearout.thermal.network import Foster
 
 
 def half_sine_k_per_w(junction: Foster, frequency_hz: float, window_rad: Floats) -> tuple[Floats, Floats]:
-    """The peak above and the trough below the mean, per watt of mean loss, in the periodic steady state.
+    """Return the ripple's peak above and trough below the mean, per watt of mean loss, in the steady state.
 
     The loss is a half-sine as wide as the window w, with the peak π²/w. Both extremes lie in the window.
     """

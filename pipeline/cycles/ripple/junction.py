@@ -12,7 +12,7 @@ from wearout.kernels.jit import Doubles2, Singles2, Singles3
 from wearout.thermal.network import Foster
 
 SPARE_CELLS = 20_000_000
-"""So many are simulated, in all lanes together, before the shortcut is taken wherever it holds."""
+"""This many cells are simulated, in all lanes together, before the steady state is used wherever it holds."""
 _MEMORY_TAUS = 3
 
 
@@ -20,16 +20,17 @@ class Waveforms(NamedTuple):
     """A chip's loss in each cell of the period."""
 
     terms: Singles3
-    """[φ, position·18 + layer·6 + term, cell]. The layers are fixed, per m and per DC voltage."""
+    """The loss terms as [φ, position·18 + layer·6 + term, cell]. The layers: fixed, per m, per DC voltage."""
     exponents: Doubles2
-    """[position]: those of the current and of the voltage in the third term."""
+    """For each position, the exponents of the current and of the voltage in the third term."""
     reference_c: float
 
 
 class Junction:
-    """Feeds `cycles` from blocks of samples. Unless it starts `cold`, the first has lasted for ever.
+    """Follows one chip through blocks of samples, and counts its temperature into `cycles`.
 
-    The loss that the ripple adds warms the heatsink too, which is taken to have one time constant for that.
+    Unless it starts `cold`, the first sample is taken to have lasted for ever. The loss that the ripple adds
+    warms the heatsink too, which is given a single time constant for that.
     """
 
     def __init__(
@@ -49,7 +50,7 @@ class Junction:
         self.begin()
 
     def begin(self) -> None:
-        """Forgets what has been counted, but not the temperatures."""
+        """Forget what has been counted, but keep the temperatures."""
         lanes, state = self._lanes.shape[1], self._state
         self.cycles = LaneCycles(lanes, room=lanes * (int(variable.MOST_PERIODS) + 1) * CELLS)
         state[[variable.ADDED, variable.PEAK, variable.TIME, variable.SPARE]] = 0, -np.inf, 0, SPARE_CELLS
@@ -57,6 +58,7 @@ class Junction:
         self._first_phase = state[variable.PHASE]
 
     def _before(self, first: Singles2) -> Singles2:
+        """Set the starting temperatures, and return a sample to stand before the profile's first."""
         before, settled_k = first.copy(), self._foster[variable.K_PER_W] * first[LOSS, 0]
         if self._cold:
             before[[LOSS, variable.CURRENT]] = 0
@@ -67,29 +69,43 @@ class Junction:
         return before
 
     def feed(self, samples: Singles2) -> int:
-        """The first column is overwritten, and is no sample. Returns how many it took: all, unless the chip
-        runs away."""
+        """Take a block of samples, and return how many were taken: all, unless the chip runs away.
+
+        The block's first column is no sample. It is overwritten with the last one of the block before.
+        """
         samples[:, :1] = self._before(samples[:, 1:2]) if self._latest is None else self._latest
         self._latest, at, cycles = samples[:, -1:].copy(), 1, self.cycles
         while at < samples.shape[1] and self.peak_c < RUNAWAY_C:
             at, cycles.used = variable.advance(
-                *(samples, at, self._step_s, *self._waveforms, self._foster, *self._sink, self._memory_s),
-                *(self._lanes, self._state, self._work, self._cache),
-                *(cycles.points, cycles.used, cycles.enough),
+                samples,
+                at,
+                self._step_s,
+                *self._waveforms,
+                self._foster,
+                *self._sink,
+                self._memory_s,
+                self._lanes,
+                self._state,
+                self._work,
+                self._cache,
+                cycles.points,
+                cycles.used,
+                cycles.enough,
             )
             cycles.count_if_enough()
         return at - 1
 
     @property
     def peak_c(self) -> float:
+        """The highest temperature since counting began."""
         return float(self._state[variable.PEAK])
 
     @property
     def added_w(self) -> float:
-        """The mean loss over that at the slow temperature."""
+        """How much the ripple adds to the mean loss, over the loss at the slow temperature."""
         return float(self._state[variable.ADDED] * self._step_s / self._state[variable.TIME])
 
     def close(self) -> None:
-        """For a series that repeats: each lane goes on where the phase has brought it."""
+        """Finish a series that repeats: each lane goes on where the phase has brought it."""
         turned = self._state[variable.PHASE] - self._first_phase
         self.cycles.close(round(turned * self._lanes.shape[1]), self._state[variable.TIME])

@@ -1,4 +1,4 @@
-"""The ripple under a train of rectangular pulses, and the thesis's 2k of them (Zhang, section 3.3.3)."""
+"""The ripple under rectangular pulses of loss, such as the 2k that stand for a half-sine (Zhang, 3.3.3)."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ MAX_LEVELS = 256
 
 
 def pulse_train_k(junction: Foster, frequency_hz: float, window_rad: Floats, loss_w: Floats) -> Floats:
-    """The temperature over its mean at the end of each pulse and, first, at the window's start.
+    """Return the temperature above its mean at the window's start, and at the end of each pulse.
 
     Pulses of equal length, along the last axis of `loss_w`, fill the window; the rest of the period has no
     loss. The other axes broadcast with `window_rad`. This is eq 3.7, in the periodic steady state.
@@ -35,7 +35,7 @@ def pulse_train_k(junction: Foster, frequency_hz: float, window_rad: Floats, los
 
 
 def pulse_heights(levels: int) -> Floats:
-    """The 2k pulses that hold the energy of a half-sine whose peak is 1 (eq 3.8). `levels` is k."""
+    """Return the 2k pulses that hold the energy of a half-sine of peak 1 (eq 3.8). `levels` is k."""
     half_rad = np.pi / (4 * levels)
     return np.asarray(np.sin(half_rad) / half_rad * np.sin((2 * np.arange(2 * levels) + 1) * half_rad))
 
@@ -43,7 +43,10 @@ def pulse_heights(levels: int) -> Floats:
 def pulses_k_per_w(
     junction: Foster, frequency_hz: float, window_rad: Floats, levels: int
 ) -> tuple[Floats, Floats]:
-    """As `half_sine_k_per_w`, for 2k pulses in the half-sine's place. With k = 1 they are one square."""
+    """Return the ripple's peak and trough per watt, with 2k pulses in the place of the half-sine.
+
+    `levels` is k. With k = 1 the pulses form one square.
+    """
     loss_w = np.pi**2 / np.asarray(window_rad)[..., None] * pulse_heights(levels)
     rise = pulse_train_k(junction, frequency_hz, window_rad, loss_w)
     return np.maximum(rise.max(axis=-1), 0), np.maximum(-rise.min(axis=-1), 0)
@@ -51,14 +54,16 @@ def pulses_k_per_w(
 
 @dataclass(frozen=True)
 class Levels:
+    """How finely pulses follow a half-sine, and the error that this leaves."""
+
     count: int
-    """k."""
+    """The number k of levels, which make 2k pulses."""
     error: float
-    """Of the swing against the exact half-sine's, in the window where it is largest."""
+    """The swing's relative error against the exact half-sine's, in the window where it is largest."""
 
 
 def least_levels(junction: Foster, frequency_hz: float, window_rad: Floats, max_error: float) -> Levels:
-    """The least k whose swing is within `max_error` in every window given, or else `MAX_LEVELS`."""
+    """Find the least k whose swing is within `max_error` in every window given, or else `MAX_LEVELS`."""
     exact = np.add(*half_sine_k_per_w(junction, frequency_hz, window_rad))
     # A swing this far below the mean rise is rounding error, which no k would match.
     floor = 1e-9 * sum(junction.k_per_w) or 1.0
@@ -71,10 +76,10 @@ def least_levels(junction: Foster, frequency_hz: float, window_rad: Floats, max_
 
 
 def cold_start_error(levels: int, equivalent_hz: float, tau_s: float) -> float:
-    """The thesis's own estimate of the error of 2k pulses against pulses of 1 ms (eq 3.12).
+    """Return the thesis's own estimate of the error of 2k pulses against pulses of 1 ms (eq 3.12).
 
-    `equivalent_hz` is f·π/w (eq 3.5). The estimate starts from a cold chip and reads the peak after pulse
-    k + 1, so it holds only where τ is far below the period. Elsewhere it can turn negative.
+    `equivalent_hz` is f·π/w (eq 3.5). The estimate starts from a cold chip and reads the peak after pulse k +
+    1, so it holds only where τ is far below the period. Elsewhere it can turn negative.
     """
 
     def peak(k: int) -> float:

@@ -10,8 +10,10 @@ from wearout.losses.series import LossSeries
 
 
 class ChipRipple(Protocol):
+    """A method that gives one chip's ripple at a fixed frequency."""
+
     def extremes_k(self, losses: LossSeries, places: Indices, slow_c: Singles) -> tuple[Singles, Singles]:
-        """The peak above and the trough below `slow_c`, which holds those samples of the chunk."""
+        """Return the peak above and the trough below `slow_c`, at the samples `places` of a chunk."""
         ...
 
 
@@ -25,7 +27,10 @@ def _scale(
     peak_k: Singles,
     trough_k: Singles,
 ) -> None:
-    """The ratios must lie within the table, as they do short of overmodulation."""
+    """Write the peak and the trough of each sample: its loss times the table's value at its ratio.
+
+    The ratios must lie within the table, as they do short of overmodulation.
+    """
     offset, rows_per_ratio = np.float32(max_ratio), np.float32((table.shape[0] - 1) / (2 * max_ratio))
     for i in range(places.size):
         position = (ratio[np.uint32(places[i])] + offset) * rows_per_ratio

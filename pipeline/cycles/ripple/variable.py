@@ -17,6 +17,7 @@ from wearout.kernels.jit import (
     Doubles2,
     Singles2,
     Singles3,
+    borrowed,
     double,
     helper,
     kernel,
@@ -25,7 +26,8 @@ from wearout.kernels.jit import (
 )
 
 CELLS = 144
-"""In a period of the voltage's angle θ, and once around in φ. A waveform's steps lie between cells."""
+"""A period of the voltage's angle θ is cut into this many cells, and so is a full turn of the lag φ. The
+steps of a loss waveform lie between cells."""
 
 SAMPLE_ROWS = 9
 SLOW, LOSS, CURRENT, LAG, MODULATION, VOLTAGE, FREQUENCY, SPEED, TORQUE = range(SAMPLE_ROWS)
@@ -33,36 +35,56 @@ SLOW, LOSS, CURRENT, LAG, MODULATION, VOLTAGE, FREQUENCY, SPEED, TORQUE = range(
 K_PER_W, TAU, SHARE, BEHIND, MEAN, _SUBSHARE = range(6)
 """The rows of the Foster terms. A term makes `SHARE` of its way in a step, and its mean over the step stays
 `BEHIND` its end by that part of the change. `MEAN` is its rise under the mean loss."""
+
+# The entries of the state, which lasts from sample to sample.
 STATE_SIZE = 22
-_PART, _SINK, _LARGEST, _WAIT_S, _WAIT_PERIODS, _DIRECT, _MOTION = range(6, 13)
-JOINED, _TROUGH_C, _PEAK_C, _CYCLES, _SWINGS_K, _MEANS_C, _WIDEST_K = range(15, STATE_SIZE)
-PHASE, BASE, ADDED, PEAK, TIME, SPARE = range(6)
-"""`BASE` is the temperature that the terms stand on. `SPARE` is the cells left to simulate at will, and
-`JOINED` the number of samples that the latest trough and peak stand for."""
+PHASE = 0  # The voltage's angle in the first lane, in turns.
+BASE = 1  # The heatsink's temperature, on which the Foster terms stand.
+ADDED = 2  # The loss that the ripple adds, summed over the samples.
+PEAK = 3  # The highest temperature so far.
+TIME = 4
+SPARE = 5  # The cells that may still be simulated where the steady state would do.
+_PART = 6  # The part of a period that has passed since the last cycle.
+_SINK = 7  # The heatsink's rise under the added loss.
+_LARGEST = 8  # The largest loss so far.
+_WAIT_S, _WAIT_PERIODS = 9, 10  # The simulation goes on until either has run out.
+_DIRECT = 11  # 1 if the sample before was simulated.
+_MOTION = 12  # The frequency, speed and torque of the last sample with a current: three entries.
+JOINED = 15  # The number of samples that the latest trough and peak stand for.
+_TROUGH_C, _PEAK_C = 16, 17  # The extremes of the first of those samples.
+_CYCLES, _SWINGS_K, _MEANS_C = 18, 19, 20  # The sums over those samples' cycles.
+_WIDEST_K = 21  # The widest swing of any steady ripple so far.
 
 MOST_PERIODS = 32.0
-"""A sample with fewer is simulated, as long as there are cells to spare."""
-_FEWEST_PERIODS, _ABRUPT, _SLIGHT = 0.25, 0.3, 0.1
-"""After that, one with fewer than the first is, or one whose loss jumps by the second share of the largest
-for each of its periods. A loss below the third share never is."""
+"""A sample with fewer periods is simulated, as long as there are cells to spare."""
+_FEWEST_PERIODS = 0.25
+"""A sample with fewer periods is simulated even when no cells are left to spare."""
+_ABRUPT = 0.3
+"""So is a sample whose loss jumps by more than this share of the largest loss for each of its periods."""
+_SLIGHT = 0.1
+"""Neither of those two rules applies to a loss below this share of the largest."""
 _MEMORY_PERIODS = 16.0
-"""A simulation goes on for two periods after the chip has forgotten what called for it, and so many at
-most."""
+"""A simulation goes on for two periods after the chip has forgotten its cause, but for this many at most."""
 _SHORTCUT_CELLS = 100
-"""What a sample that takes the shortcut uses up of those to spare."""
+"""A sample in the steady state uses up this many of the cells to spare."""
 _ALIKE, _ALIKE_WIDEST, _MOST_JOINED = 0.12, 0.02, 16
-"""Once none are left, samples are joined whose troughs and peaks differ by less than the first share of
-their swing plus the second of the widest."""
+"""Once no cells are left to spare, up to `_MOST_JOINED` samples are joined if their troughs and peaks differ
+by less than `_ALIKE` times their swing plus `_ALIKE_WIDEST` times the widest swing."""
 _FIRST_STEP_S = 0.05
+"""The simulation's first step in a sample is no longer than this, and the later ones may double."""
 _LESSER = 0.3
-"""A period's further cycles count from this share of its largest."""
+"""A period's further cycles count if they reach this share of its largest."""
 
 
 @helper
 def _waveform(
     terms: Singles3, exponents: Doubles2, point: tuple[float, ...], slow_k: float, wave: Doubles2
 ) -> float:
-    """Writes the loss at `slow_k` above the reference, its slope, and no ripple. Returns the mean loss."""
+    """Write the loss in each cell of a period to `wave`, and return its mean.
+
+    The first three rows receive the loss at `slow_k` above the reference, its slope per kelvin, and a ripple
+    of zero. `point` is the current, the lag, the modulation index and the DC voltage.
+    """
     current, lag, m, voltage = point
     for cell in range(CELLS):
         wave[0, cell] = wave[1, cell] = wave[2, cell] = 0.0
@@ -86,10 +108,10 @@ def _waveform(
 
 
 @helper
-def _sampled(
+def _sample_waveform(
     terms: Singles3, exponents: Doubles2, samples: Singles2, i: int, reference_c: float, wave: Doubles2
 ) -> None:
-    """A sample's waveform, with just the mean loss that the slow temperature rests on."""
+    """Write sample `i`'s waveform, scaled to the mean loss that its slow temperature rests on."""
     current, lag = double(samples[CURRENT, i]), double(samples[LAG, i])
     point = current, lag, double(samples[MODULATION, i]), double(samples[VOLTAGE, i])
     scale = samples[LOSS, i] / _waveform(terms, exponents, point, samples[SLOW, i] - reference_c, wave)
@@ -98,9 +120,14 @@ def _sampled(
 
 
 @helper
-def _periodic(wave: Doubles2, mean_w: float, frequency_hz: float, foster: Doubles2, rises: Doubles2) -> float:
-    """Writes the ripple at the end of each cell to the third row of `wave`, and each Foster term's part in
-    it to `rises`. Returns the mean loss that the ripple adds."""
+def _steady_ripple(
+    wave: Doubles2, mean_w: float, frequency_hz: float, foster: Doubles2, rises: Doubles2
+) -> float:
+    """Solve for the ripple in the periodic steady state, and return the mean loss that it adds.
+
+    The ripple at the end of each cell goes to the third row of `wave`, and each Foster term's part in it to
+    `rises`.
+    """
     cell_s, added_w = 1 / (CELLS * max(abs(frequency_hz), 1e-9)), 0.0
     first, stride = (0, 1) if frequency_hz >= 0 else (CELLS - 1, -1)
     for _ in range(200):
@@ -129,8 +156,11 @@ def _periodic(wave: Doubles2, mean_w: float, frequency_hz: float, foster: Double
 
 @helper
 def _summarize(wave: Doubles2, mean_w: float, entry: Doubles) -> None:
-    """Counts a period of the ripple from its trough. Writes, per watt, the trough and the peak of its
-    largest cycle and of the next, and for how many like the next the others count by a fifth power."""
+    """Count one period of the ripple from its trough, and write the result to a row of the cache.
+
+    Columns 2 to 5 receive, per watt, the trough and the peak of its largest cycle and of the second largest.
+    Column 6 says for how many like the second all the lesser ones count, by the fifth power of their swings.
+    """
     stack, lowest, depth, sum5 = wave[3], 0, 0, 0.0
     for cell in range(CELLS):
         lowest = cell if wave[2, cell] < wave[2, lowest] else lowest
@@ -154,24 +184,25 @@ def _summarize(wave: Doubles2, mean_w: float, entry: Doubles) -> None:
 
 
 @helper
-def _middle(bits: int, kept: int) -> float:
-    """Of all single-precision numbers that begin with those bits, of which `kept` are the fraction's."""
+def _bin_middle(bits: int, kept: int) -> float:
+    """Return the middle of all float32 numbers that begin with these bits, `kept` of them the fraction's."""
     return (1 + ((bits & ((1 << kept) - 1)) + 0.5) / (1 << kept)) * 2.0 ** ((bits >> kept) - 127)
 
 
 @helper
-def _slot(keys: NDArray[np.int64], key: int) -> int:
-    """Of a few rows, the one that has this key, or else a free one, or else the last."""
-    slot, mask = key * 0x2545F4914F6CDD1D >> 46, keys.shape[0] - 1
+def _cache_row(keys: NDArray[np.int64], key: int) -> int:
+    """Find the cache's row for a key: of a few, the one that has it, or a free one, or else the last."""
+    entry, mask = key * 0x2545F4914F6CDD1D >> 46, keys.shape[0] - 1
     for _ in range(4):
-        if keys[unsigned(slot & mask), 0] == key or keys[unsigned(slot & mask), 0] == 0:
+        if keys[unsigned(entry & mask), 0] == key or keys[unsigned(entry & mask), 0] == 0:
             break
-        slot += 1
-    return unsigned(slot & mask)
+        entry += 1
+    return unsigned(entry & mask)
 
 
 @helper
-def _emit(points: Doubles2, at: int, value_c: float, time_s: float, lane: int, state: Doubles) -> int:
+def _write_point(points: Doubles2, at: int, value_c: float, time_s: float, lane: int, state: Doubles) -> int:
+    """Write one point for `lanes` to count, and return the number of points then in use."""
     row = unsigned(at)
     points[row, 0], points[row, 1], points[row, 2], points[row, 3] = value_c, time_s, lane, 0.0
     points[row, 4], points[row, 5], points[row, 6] = state[_MOTION], state[_MOTION + 1], state[_MOTION + 2]
@@ -179,10 +210,13 @@ def _emit(points: Doubles2, at: int, value_c: float, time_s: float, lane: int, s
 
 
 @helper
-def _repeat(points: Doubles2, used: int, ripple: tuple[float, ...], state: Doubles) -> int:
-    """A trough and a peak, and their repeats. Joined samples have one pair, with the extremes of them all,
-    and the repeats keep the sum of their swings. They are `warmer_k` above the sample's end, and lose about
-    half of the drift in each period."""
+def _write_periods(points: Doubles2, used: int, ripple: tuple[float, ...], state: Doubles) -> int:
+    """Write a sample's periods as one trough and one peak with repeats, and return the points in use.
+
+    Samples that are alike are joined into one pair, with the extremes of them all, and the repeats keep the
+    sum of their swings. The repeats are `warmer_k` above the sample's end, and lose about half of the drift
+    in each period.
+    """
     trough_c, peak_c, trough_s, peak_s, cycles, warmer_k = ripple
     swing_k, apart_k = peak_c - trough_c, max(abs(peak_c - state[_PEAK_C]), abs(trough_c - state[_TROUGH_C]))
     state[_WIDEST_K] = max(state[_WIDEST_K], swing_k)
@@ -191,7 +225,9 @@ def _repeat(points: Doubles2, used: int, ripple: tuple[float, ...], state: Doubl
         and apart_k < _ALIKE * swing_k + _ALIKE_WIDEST * state[_WIDEST_K]
         and abs(points[unsigned(used - 1), 4] - state[_MOTION]) < 0.2 * abs(state[_MOTION])
     ):
-        used = _emit(points, _emit(points, used, trough_c, 0, SHARED, state), peak_c, 0, SHARED, state)
+        used = _write_point(
+            points, _write_point(points, used, trough_c, 0, SHARED, state), peak_c, 0, SHARED, state
+        )
         state[_TROUGH_C], state[_PEAK_C] = trough_c, peak_c
         state[JOINED] = state[_CYCLES] = state[_SWINGS_K] = state[_MEANS_C] = 0.0
     state[JOINED] += 1
@@ -215,8 +251,11 @@ def _simulate(
     points: Doubles2,
     used: int,
 ) -> tuple[int, float]:
-    """One sample in every lane. A row of `lanes` holds a Foster term, and then come the temperature, its
-    latest change, and three to work in. Returns the points used, and the mean loss."""
+    """Simulate one sample in every lane, and return the number of points in use and the mean loss.
+
+    `lanes` has a row for each Foster term, then one for the temperature, one for its latest change, and three
+    of scratch space.
+    """
     slow_c, base_c, turns, step_s, sink_tau_s = sample
     terms, count = foster.shape[1], lanes.shape[1]
     before_c, moved = lanes[terms], lanes[terms + 1]
@@ -260,7 +299,7 @@ def _simulate(
         for lane in range(count):
             change, total_w = hot_c[lane] - before_c[lane], total_w + loss[lane]
             if change * moved[lane] < 0 and time_s:
-                used = _emit(points, used, before_c[lane], state[TIME] + time_s, lane, state)
+                used = _write_point(points, used, before_c[lane], state[TIME] + time_s, lane, state)
                 state[PEAK] = max(state[PEAK], before_c[lane])
             moved[lane], before_c[lane] = change if change else moved[lane], hot_c[lane]
         energy_j, time_s, cell_left_s = energy_j + total_w * span_s, time_s + span_s, cell_left_s - span_s
@@ -268,7 +307,7 @@ def _simulate(
             cell, cell_left_s = cell + stride, cell_s
         state[SPARE] -= count
     for lane in range(count):
-        used = _emit(points, used, before_c[lane], state[TIME] + step_s, lane, state)
+        used = _write_point(points, used, before_c[lane], state[TIME] + step_s, lane, state)
         state[PEAK] = max(state[PEAK], before_c[lane])
     return used, energy_j / (step_s * count)
 
@@ -293,8 +332,13 @@ def advance(
     used: int,
     enough: int,
 ) -> tuple[int, int]:
-    """Writes the points of the samples from `start` on, until there are `enough`. Returns the next sample
-    and the points used. A row of `cache` has the key of some like samples, and their ripple's summary."""
+    """Write the points of the samples from `start` on, until there are `enough`.
+
+    Return the next sample and the number of points in use. A row of `cache` has the key of some like samples,
+    the loss that their ripple adds per watt, and what `_summarize` writes.
+    """
+    samples, terms, exponents, foster, lanes = borrowed((samples, terms, exponents, foster, lanes))
+    state, work, cache, points = borrowed((state, work, cache, points))
     bits, keys, count = samples.view(np.uint32), cache.view(np.int64), foster.shape[1]
     wave, rises = work[:4], work[4:]
     sink_share = -math.expm1(-step_s / sink_tau_s)
@@ -320,22 +364,22 @@ def advance(
         if direct and not state[_DIRECT]:
             # The lanes take up the ripple of the sample before.
             before_hz = double(samples[FREQUENCY, sample - 1])
-            _sampled(terms, exponents, samples, sample - 1, reference_c, wave)
-            _periodic(wave, double(samples[LOSS, sample - 1]), before_hz, foster, rises)
+            _sample_waveform(terms, exponents, samples, sample - 1, reference_c, wave)
+            _steady_ripple(wave, double(samples[LOSS, sample - 1]), before_hz, foster, rises)
             place = state[PHASE] * CELLS + CELLS - 0.5 * np.sign(before_hz)
             for lane in range(lanes.shape[1]):
                 cell, lanes[count, lane] = signed(place + lane * CELLS // lanes.shape[1]) % CELLS, state[BASE]
                 for term in range(count):
                     lanes[term, lane] = foster[MEAN, term] + rises[term, cell]
                     lanes[count, lane] += lanes[term, lane]
-                used = _emit(points, used, lanes[count, lane], state[TIME], lane, state)
+                used = _write_point(points, used, lanes[count, lane], state[TIME], lane, state)
         base_c, behind_k, added_w, end_s = slow_c, 0.0, 0.0, state[TIME] + step_s
         for term in range(count):
             change_k = foster[SHARE, term] * (foster[K_PER_W, term] * loss_w - foster[MEAN, term])
             foster[MEAN, term] += change_k + 1e-100
             base_c, behind_k = base_c - foster[MEAN, term], behind_k + foster[BEHIND, term] * change_k
         if direct:
-            _sampled(terms, exponents, samples, sample, reference_c, wave)
+            _sample_waveform(terms, exponents, samples, sample, reference_c, wave)
             course = double(samples[SLOW, i]), base_c, turns * running, step_s, sink_tau_s
             used, mean_w = _simulate(wave, course, foster, lanes, state, points, used)
             added_w, state[JOINED] = mean_w - loss_w, 0
@@ -344,35 +388,44 @@ def advance(
             m, volts = signed(samples[MODULATION, i] * 64), min(signed(samples[VOLTAGE, i] * 16), 255)
             lag, warmth = signed(samples[LAG, i] * 8), signed(samples[SLOW, i] * 0.125 + 64)
             key = ((((hz << 11 | amperes) << 11 | lag) << 8 | m) << 8 | volts) << 8 | warmth
-            slot = _slot(keys, key)
-            if keys[slot, 0] != key:
-                point = _middle(amperes, 3), (lag + 0.5) / 8, (m + 0.5) / 64, (volts + 0.5) / 16
+            entry = _cache_row(keys, key)
+            if keys[entry, 0] != key:
+                point = _bin_middle(amperes, 3), (lag + 0.5) / 8, (m + 0.5) / 64, (volts + 0.5) / 16
                 mean_w = _waveform(terms, exponents, point, (warmth - 63.5) * 8 - reference_c, wave)
-                frequency_hz = math.copysign(_middle(hz & 0x7FFF, 7), turns)
-                keys[slot, 0], cache[slot, 1] = (
+                frequency_hz = math.copysign(_bin_middle(hz & 0x7FFF, 7), turns)
+                keys[entry, 0], cache[entry, 1] = (
                     key,
-                    _periodic(wave, mean_w, frequency_hz, foster, rises) / mean_w,
+                    _steady_ripple(wave, mean_w, frequency_hz, foster, rises) / mean_w,
                 )
-                _summarize(wave, mean_w, cache[slot])
-            added_w, state[PEAK] = loss_w * cache[slot, 1], max(state[PEAK], slow_c + loss_w * cache[slot, 3])
+                _summarize(wave, mean_w, cache[entry])
+            added_w, state[PEAK] = (
+                loss_w * cache[entry, 1],
+                max(state[PEAK], slow_c + loss_w * cache[entry, 3]),
+            )
             # With less than a period in a sample, only those in which one ends have a cycle.
             state[_PART] += min(periods, 1)
             if state[_PART] >= 1:
                 state[_PART] -= 1
                 trough_s, cycles = end_s - 0.5 * step_s / periods, max(periods, 1)
                 warmer_k = -behind_k - sink_behind * (base_c - state[BASE])
-                for at in range(2, 6 if cache[slot, 6] else 4, 2):
+                for at in range(2, 6 if cache[entry, 6] else 4, 2):
                     trough_c, peak_c = (
-                        slow_c + loss_w * cache[slot, at],
-                        slow_c + loss_w * cache[slot, at + 1],
+                        slow_c + loss_w * cache[entry, at],
+                        slow_c + loss_w * cache[entry, at + 1],
                     )
-                    used = _repeat(points, used, (trough_c, peak_c, trough_s, end_s, cycles, warmer_k), state)
-                    cycles *= cache[slot, 6]
+                    used = _write_periods(
+                        points, used, (trough_c, peak_c, trough_s, end_s, cycles, warmer_k), state
+                    )
+                    cycles *= cache[entry, 6]
                 # The points of a full batch are counted at once, so nothing more may join them.
-                state[JOINED] *= state[SPARE] <= 0 and not cache[slot, 6] and used < enough
+                if state[SPARE] > 0 or cache[entry, 6] or used >= enough:
+                    state[JOINED] = 0
             state[SPARE] -= _SHORTCUT_CELLS
         else:
-            used, state[PEAK] = _emit(points, used, slow_c, end_s, SHARED, state), max(state[PEAK], slow_c)
+            used, state[PEAK] = (
+                _write_point(points, used, slow_c, end_s, SHARED, state),
+                max(state[PEAK], slow_c),
+            )
             state[JOINED] = 0
         state[_SINK] += sink_share * (sink_k_per_w * added_w - state[_SINK]) + 1e-100
         state[ADDED] += added_w

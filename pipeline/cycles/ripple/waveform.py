@@ -19,8 +19,8 @@ from wearout.losses.series import LossSeries
 from wearout.thermal.network import Foster
 
 Waveforms = Callable[[OperatingPoint], tuple[Floats, Floats, float]]
-"""For a column of points with one angle of P + jQ: the base and the slope of a chip's loss amid each of
-some equal pulses, and the window in radians that those fill."""
+"""Takes a column of points with one angle of P + jQ. Gives the base and the slope of a chip's loss in the
+middle of each of some equal pulses, and the window in radians that those fill."""
 
 # The table's axes. Beyond its currents and temperatures, a waveform keeps its shape at the edge. The first
 # two are spaced so that finding a place on them needs neither a logarithm nor an arc tangent.
@@ -32,7 +32,7 @@ _COLDEST_C, _TEMPERATURE_STEP_K, _TEMPERATURES = -20.0, 40.0, 7
 
 @kernel
 def _locate(p_w: SinglesIn, q_var: SinglesIn, place: Singles) -> None:
-    """On the axis of angles, which starts and ends at negative P."""
+    """Write each sample's place on the table's axis of angles, which starts and ends at negative P."""
     for i in range(place.size):
         side = q_var[i] / (abs(p_w[i]) + abs(q_var[i]) + np.float32(1e-30))
         side = side if p_w[i] >= 0 else math.copysign(np.float32(2), side) - side
@@ -49,7 +49,11 @@ def _look_up(
     peak_k: Singles,
     trough_k: Singles,
 ) -> None:
-    """Each four numbers of `table` are the peak and the trough, and their changes to the next temperature."""
+    """Write each sample's peak and trough, interpolated in current, angle and temperature.
+
+    Each four numbers of `table` are the peak and the trough per watt, and their changes to the next
+    temperature.
+    """
     bits = current_a.view(np.int32)
     for i in range(slow_c.size):
         above = min(max(bits[i] - _LEAST_BITS, 0), ((_CURRENTS - 1) << _CURRENT_SHIFT) - 1)
@@ -65,9 +69,10 @@ def _look_up(
 
 
 class WaveformRipple:
-    """A `ChipRipple`. The losses are those at the slow temperature: the ripple does not feed back on them.
+    """The `ChipRipple` of the true loss waveform.
 
-    The table is filled only at the angles, and up to the current, that the profile comes to.
+    The losses are those at the slow temperature: the ripple does not feed back on them. The table is filled
+    only at the angles, and up to the current, that the profile comes to.
     """
 
     def __init__(
@@ -87,7 +92,7 @@ class WaveformRipple:
         self._filled = [0] * _ANGLES
 
     def _fill(self, at: int, first: int, end: int) -> None:
-        """The peak and the trough per watt, at one angle and a range of currents."""
+        """Compute the table's peaks and troughs at the angle `at`, for the currents `first` to `end`."""
         side = 4 * at / (_ANGLES - 1) - 2
         angle_rad = math.atan2(math.copysign(1 - abs(1 - abs(side)), side), 1 - abs(side))
         bits = _LEAST_BITS + (np.arange(first, end, dtype=np.int32)[:, None] << _CURRENT_SHIFT)

@@ -10,15 +10,17 @@ Singles = NDArray[np.float32]
 
 
 class Generator(NamedTuple):
+    """A generator's ratings, from which its state at any power follows."""
+
     rated_w: float
     rated_hz: float
     min_hz: float
     rated_voltage_v: float
-    """Line to line, RMS."""
+    """The RMS voltage from line to line."""
     power_factor: float
 
     def terminals(self, p_w: Singles) -> tuple[Singles, Singles, Singles]:
-        """The frequency, line voltage and RMS current at which it gives those powers, none below zero.
+        """Return the frequency, line voltage and RMS current at the given powers, which must not be negative.
 
         f = max(`min_hz`, `rated_hz`·(P / `rated_w`)^(1/3)), and the voltage is in proportion to f.
         """

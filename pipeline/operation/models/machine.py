@@ -15,32 +15,36 @@ from wearout.kernels.jit import Singles2, SinglesIn, double, helper, kernel
 
 
 class Machine(NamedTuple):
+    """The constants of a permanent-magnet machine."""
+
     pole_pairs: float
     flux_wb: float
     inductance_d_h: float
     inductance_q_h: float
     resistance_ohm: float
     max_current_a: float
-    """RMS."""
+    """The limit of the RMS current."""
 
 
 class Operation(NamedTuple):
+    """The machine's torque, and the state of its terminals, at each sample."""
+
     torque_nm: NDArray[np.float32]
-    """What the machine gives, which is NaN at a speed that it cannot reach."""
+    """The torque that the machine gives, which is NaN at a speed that it cannot reach."""
     current_a: NDArray[np.float32]
-    """RMS."""
+    """The RMS current of a phase."""
     voltage_v: NDArray[np.float32]
-    """A phase's peak."""
+    """The peak voltage of a phase."""
     cosine: NDArray[np.float32]
     sine: NDArray[np.float32]
-    """Of the voltage's angle less the current's."""
+    """`cosine` and `sine` are those of the angle by which the voltage leads the current."""
 
 
 @helper
 def _least_d_a(
     k: float, omega: float, limit_v: float, flux: float, l_d: float, l_q: float, ohm: float, limit_a: float
 ) -> float:
-    """The i_d of the least current with x·i_q = k, or NaN where none keeps within both limits."""
+    """Return the i_d of the least current with x·i_q = k, or NaN where none keeps within both limits."""
     saliency = l_d - l_q
     # The most torque per ampere is where x³·(x − ψ) = (k·saliency)².
     x = flux + math.sqrt(abs(k * saliency))
@@ -81,6 +85,7 @@ def _operate(
     max_current_a: float,
     found: Singles2,
 ) -> None:
+    """Write the fields of `Operation` to the rows of `found`, bisecting for a torque that is out of reach."""
     limit_a = math.sqrt(2) * max_current_a
     for i in range(torque_nm.size):
         k, omega = double(torque_nm[i]) / (1.5 * pole_pairs), 2 * math.pi * double(frequency_hz[i])
@@ -112,7 +117,11 @@ def operate(
     frequency_hz: NDArray[np.float32],
     limit_v: NDArray[np.float32],
 ) -> Operation:
-    """A torque out of reach is held at the limit. Where `limit_v`, a phase's peak, is zero, nothing flows."""
+    """Find the machine's current and voltage for each torque and electrical frequency.
+
+    A torque out of reach is held at the limit. `limit_v` is the highest peak voltage of a phase; where it is
+    zero, nothing flows.
+    """
     found = np.empty((5, torque_nm.size), np.float32)
     _operate(torque_nm, frequency_hz, limit_v, *machine, found)
     return Operation(*found)

@@ -12,6 +12,8 @@ GRAVITY_M_S2 = 9.81
 
 
 class Vehicle(NamedTuple):
+    """A road vehicle with one machine and a fixed gear."""
+
     mass_kg: float
     drag_area_m2: float
     rolling: float
@@ -20,7 +22,7 @@ class Vehicle(NamedTuple):
     gear_efficiency: float
 
     def shaft(self, speed_m_s: Floats, acceleration_m_s2: Floats, grade: Floats) -> tuple[Floats, Floats]:
-        """The torque in N·m and the speed in rpm. `grade` is the rise over the run.
+        """Return the machine's torque in N·m and its speed in rpm. `grade` is the road's rise over its run.
 
         F = m·a + m·g·(sin α + rolling·cos α) + ½·ρ·drag area·v², and the gear takes its loss from whichever
         side gives the power. At rest the brakes hold the vehicle.

@@ -23,6 +23,10 @@ def _follow_curve(
     running: bool,
     power_pu: Singles,
 ) -> bool:
+    """Write the curve's power at each wind speed, and return whether the turbine runs at the end.
+
+    `first_knot` gives, for evenly spaced speeds, the knot of the curve from which to search.
+    """
     cells_per_m_s = (first_knot.size - 1) / speeds[-2]
     lowest, highest = speeds[0], speeds[-2]
     for i in range(wind_m_s.size):
@@ -39,6 +43,7 @@ def _follow_curve(
 
 @kernel
 def _relax(power_pu: Singles, normal: Singles, memory: float, spread: float, power: float) -> float:
+    """Replace the curve's powers by those of the Langevin process, and return its last value."""
     for i in range(power_pu.size):
         target = double(power_pu[i])
         kick = spread * math.sqrt(max(target * (1 - target), 0.0)) * normal[i]
@@ -49,7 +54,10 @@ def _relax(power_pu: Singles, normal: Singles, memory: float, spread: float, pow
 
 
 class CurvePower:
-    """c(v) per unit of rated power. After cutting out, it stays at zero until the wind has dropped."""
+    """Turns wind into the power c(v) of a static curve, per unit of rated power.
+
+    After cutting out, the power stays at zero until the wind has dropped to the restart speed.
+    """
 
     def __init__(self, curve: PowerCurve) -> None:
         self._curve = curve
@@ -78,9 +86,10 @@ class CurvePower:
 
 
 class StochasticPower(CurvePower):
-    """p ← c + (p − c)·g + s·√((1 − g²)·4c(1 − c))·ξ, held within 0 and 1, with g = exp(−Δt/τ).
+    """Turns wind into a power that lags the curve c and scatters about it. It starts on the curve.
 
-    The form follows Milan, Wächter and Peinke (arXiv 1509.03061). It starts on the curve.
+    Each step is p ← c + (p − c)·g + s·√((1 − g²)·4c(1 − c))·ξ, held within 0 and 1, with g = exp(−Δt/τ) and a
+    normal ξ. The form follows Milan, Wächter and Peinke (arXiv 1509.03061).
     """
 
     def __init__(
