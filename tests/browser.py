@@ -1,19 +1,21 @@
-"""Open a page in headless Chromium.
+"""Read a report, as text or in headless Chromium.
 
-    page = open_page(out / "report.html")     # skips the test where there is no Chromium
-    page.check()                              # no console message, no script, nothing fetched, no NaN drawn
+    page = open_page(out / "report.html")     # unfolded and drawn; skips the test where there is no Chromium
+    page.check()                              # no console message, no request, no markup from users' text
     page.figures                              # ["profile", ...]
+    page.chart("profile")                     # {"data": [...], "layout": {...}}, as plotly.js is given it
     page.table("components")                  # [{"Part": "S1", ...}, ...]
     page.text("answer")                       # the text of the element with that id
 
-`read_page(html)` gives the same without a browser.
+`read_page(html)` gives the same without a browser. To click and type, use Playwright's own page:
+
+    with visit(path_or_url) as (tab, complaints):
+        tab.click("#unfold")
 """
 
-import os
-import re
+import contextlib
+import json
 import shutil
-import subprocess
-import tempfile
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from pathlib import Path
@@ -21,14 +23,12 @@ from pathlib import Path
 import pytest
 
 FLAGS = [
-    "--headless",
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--enable-logging=stderr",
 ]
 VOID = {"meta", "link", "br", "hr", "img", "input"}
 
@@ -44,11 +44,15 @@ class Node:
         found = []
         for child in self.children:
             if isinstance(child, Node):
-                found += [child] * (tag in (None, child.tag)) + child.all(tag)
+                if tag in (None, child.tag):
+                    found.append(child)
+                found += child.all(tag)
         return found
 
     @property
     def text(self):
+        if self.tag in ("script", "style"):
+            return ""
         pieces = (child if isinstance(child, str) else child.text for child in self.children)
         return " ".join(" ".join(pieces).split())
 
@@ -78,7 +82,9 @@ class Tree(HTMLParser):
 @dataclass
 class OpenPage:
     dom: Node
-    console: list
+    complaints: list
+    drawing: str
+    """The tag that a figure holds once it has its chart."""
 
     def find(self, identifier):
         (node,) = (node for node in self.dom.all() if node.attributes.get("id") == identifier)
@@ -90,8 +96,12 @@ class OpenPage:
     @property
     def figures(self):
         """The names of the figures that hold a drawing."""
-        drawn = (figure for figure in self.dom.all("figure") if figure.all("svg"))
+        drawn = (figure for figure in self.dom.all("main")[0].all("figure") if figure.all(self.drawing))
         return [figure.attributes["id"].removeprefix("figure-") for figure in drawn]
+
+    def chart(self, name):
+        (script,) = self.find(f"figure-{name}").all("script")
+        return json.loads(script.children[0], parse_constant=pytest.fail)
 
     def table(self, name):
         head, *rows = self.find(f"table-{name}").all("tr")
@@ -99,42 +109,59 @@ class OpenPage:
         return [dict(zip(headings, (cell.text for cell in row.all("td")), strict=True)) for row in rows]
 
     def check(self):
-        assert self.console == []
+        assert self.complaints == []
+        programs = [
+            node for node in self.dom.all("script") if node.attributes.get("type") != "application/json"
+        ]
+        assert len(programs) in (0, 2), "Only the chart library and the page's own script may run."
         for node in self.dom.all():
-            assert node.tag not in ("script", "iframe", "object", "embed", "img", "image", "base", "form")
-            assert node.tag != "style" or not re.search(r"url\(|@import", node.text)
+            assert node.tag not in ("iframe", "object", "embed", "img", "base", "form", "a")
             for name, value in node.attributes.items():
                 assert not name.startswith("on") and name not in ("src", "srcset"), (node.tag, name)
                 assert not name.endswith("href") or value.startswith(("#", "data:")), value
-                if name in ("d", "x", "y", "x1", "x2", "y1", "y2", "width", "height", "transform"):
-                    assert not re.search(r"nan|inf", value), (node.tag, name)
 
 
-def read_page(html, console=()):
+def _parsed(html):
     tree = Tree()
     tree.feed(html)
-    return OpenPage(tree.open[0], list(console))
+    return tree.open[0]
 
 
-def chromium(path, *arguments):
-    """Run the browser on a file, with arguments such as --screenshot=FILE or --print-to-pdf=FILE."""
+def read_page(html):
+    return OpenPage(_parsed(html), [], "script")
+
+
+@contextlib.contextmanager
+def visit(address, width=1366, height=768, **options):
+    """Open a file or a URL. Give Playwright's page, and a growing list of its errors and requests."""
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if program is None:
         pytest.skip("Chromium is not on PATH")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        line = [
-            program,
-            *FLAGS,
-            *as_root,
-            f"--user-data-dir={profile}",
-            *arguments,
-            Path(path).resolve().as_uri(),
-        ]
-        return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    from playwright.sync_api import sync_playwright
+
+    url = address if str(address).startswith("http") else Path(address).resolve().as_uri()
+    complaints = []
+
+    def requested(request):
+        if not request.url.startswith((url, "data:", "blob:")):
+            complaints.append(f"Requested {request.url}")
+
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=program, args=FLAGS) as browser,
+    ):
+        tab = browser.new_page(viewport={"width": width, "height": height}, **options)
+        tab.set_default_timeout(120_000)
+        tab.on("console", lambda message: complaints.append(message.text))
+        tab.on("pageerror", lambda error: complaints.append(f"{error}\n{error.stack}"))
+        tab.on("request", requested)
+        tab.goto(url)
+        yield tab, complaints
 
 
 def open_page(path):
-    """The page as the browser built it, and what it wrote to its console."""
-    done = chromium(path, "--dump-dom")
-    return read_page(done.stdout, [line for line in done.stderr.splitlines() if ":CONSOLE" in line])
+    """Return the page as the browser has built it, with every section unfolded."""
+    with visit(path) as (tab, complaints):
+        if tab.is_visible("#unfold"):
+            tab.click("#unfold")
+        return OpenPage(_parsed(tab.content()), complaints, "svg")

@@ -78,7 +78,7 @@ class _Search:
         self.samples, self._step_s = clock.samples, clock.step_s
         self.window = int(min(np.clip(_WINDOW_S / self._step_s, *_WINDOW_SAMPLES), max(self.samples // 4, 8)))
         self._reach = max(round(_LONGEST_RISE_S / self._step_s), self.window)
-        self.edges, columns = kept_extremes(run, "thermal", range(self.samples), self.samples)
+        self.edges, columns, _ = kept_extremes(run, "thermal", range(self.samples), self.samples)
         self.low_c, self.high_c = columns[self._column]
 
     def harm(self, cold_c: Floats, hot_c: Floats, heating_s: Floats | None = None) -> Floats:

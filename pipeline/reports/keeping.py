@@ -1,5 +1,8 @@
-"""What is kept of a report, to show it again without its study: its answer and its charts, as plain
-data. Output folders hold these classes by their names and fields, so a new field needs a default."""
+"""The part of a report that is stored with a result, to show it again without its study.
+
+Output folders of every release hold a `Brief` and its charts by the names in `_KINDS` and by their fields.
+So a name stays in `_KINDS` when its class is renamed, a field keeps its name, and a new one needs a default.
+"""
 
 import base64
 import dataclasses
@@ -27,12 +30,13 @@ class Brief:
     rows: Sequence[Sequence[str]] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
-    """On how the profile was read."""
+    """These say how the profile was read."""
     figures: Mapping[str, Figure] = field(default_factory=dict)
     assumptions: Sequence[str] = ()
 
     @classmethod
     def of(cls, page: Page, table: Table | None) -> "Brief":
+        """Take a page's answer and figures, with `table` as the one table to show."""
         sentences = [page.answer] if isinstance(page.answer, str) else list(page.answer)
         figures = {figure.name: figure for figure in page.figures()}
         return cls(
@@ -50,25 +54,35 @@ class Brief:
 
 
 def rows_of(table: Table) -> list[list[str]]:
+    """Return a table's headings and its first rows as text."""
     rows = [
         [column.heading for column in table.columns],
         *dataclasses.replace(table, most_rows=_MOST_ROWS).shown(),
     ]
-    return rows + [[f"and {len(table.rows) - _MOST_ROWS:,} more"]] * (len(table.rows) > _MOST_ROWS)
+    if len(table.rows) > _MOST_ROWS:
+        rows.append([f"and {len(table.rows) - _MOST_ROWS:,} more"])
+    return rows
 
 
 _KINDS = {
-    kind.__name__: kind
-    for kind in (
-        *(Brief, Highlight, Figure, axes.Axis, bars.Bars, bars.Tornado, heat.HeatMap, lines.XYChart),
-        *(lines.Line, lines.Points, lines.Band, lines.Shade, lines.Rule),
-    )
+    "Brief": Brief,
+    "Highlight": Highlight,
+    "Figure": Figure,
+    "Axis": axes.Axis,
+    "Bars": bars.Bars,
+    "Tornado": bars.Bars,
+    "HeatMap": heat.HeatMap,
+    "XYChart": lines.XYChart,
+    "Line": lines.Line,
+    "Points": lines.Points,
+    "Band": lines.Band,
+    "Shade": lines.Shade,
+    "Rule": lines.Rule,
 }
 
 
 def plain(value: Any) -> Any:
-    """For JSON, as Python writes it: with NaN and infinity. Arrays go as their bytes, which is much
-    quicker."""
+    """Convert a brief to values for JSON. Arrays go as their bytes, which is much quicker than as text."""
     if isinstance(value, str | float | int):
         return value
     if dataclasses.is_dataclass(value):
@@ -87,6 +101,7 @@ def plain(value: Any) -> Any:
 
 
 def restored(value: Any) -> Any:
+    """Rebuild what `plain` converted."""
     if isinstance(value, list):
         return tuple(map(restored, value))
     if not isinstance(value, dict):

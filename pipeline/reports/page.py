@@ -1,4 +1,4 @@
-"""A report: one HTML file that needs no network and no script, and its tables as CSV and JSON.
+"""A report: one HTML file that needs no network, and its tables as CSV and JSON.
 
     chart = xy_chart([Line("Converter", years, share)], Axis("Time (years)"), Axis("Failed (%)", "log"))
     table = Table("lives", "Lives", [Column("part", "Part"), Column("b10_years", "B10", life)], rows)
@@ -9,7 +9,9 @@
 Every string is text: nothing given here is ever read as markup.
 """
 
+import base64
 import contextlib
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -18,11 +20,13 @@ from pathlib import Path
 
 import jinja2
 
+from wearout.reports.charts import browser
 from wearout.reports.charts.drawing import Chart
-from wearout.reports.charts.svg import draw
 from wearout.reports.tables import Table
 from wearout.text import json_text, printable
 from wearout.version import VERSION
+
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 @dataclass(frozen=True)
@@ -63,15 +67,18 @@ class Section:
     blocks: Sequence[Block]
 
     def runs(self) -> list[tuple[str, list[Block]]]:
-        """Neighbouring blocks of one kind, with that kind's name."""
+        """Group neighbouring blocks of one kind, under that kind's name."""
         shown = (block for block in self.blocks if not isinstance(block, Table) or len(block.rows))
         return [(kind.__name__, list(blocks)) for kind, blocks in groupby(shown, type)]
 
 
 @dataclass(frozen=True)
 class Page:
-    """`answer` is the opening paragraph, or several. The highlights stand above it, the warnings below,
-    and under those the `notes` on how a file was read."""
+    """A whole report. Its first screen holds the highlights, the `answer` and the `leading` figures.
+
+    `answer` is one paragraph or several. The warnings follow, and then, folded, the `notes` on how a file
+    was read and the sections. A page without leading figures unfolds its first section instead.
+    """
 
     title: str
     answer: str | Sequence[str]
@@ -80,6 +87,7 @@ class Page:
     highlights: Sequence[Highlight] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    leading: Sequence[Figure] = ()
 
     def tables(self) -> list[Table]:
         return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
@@ -88,21 +96,35 @@ class Page:
         return [block for section in self.sections for block in section.blocks if isinstance(block, Figure)]
 
     def html(self) -> str:
-        answer = [self.answer] if isinstance(self.answer, str) else self.answer
-        sections = [section for section in self.sections if section.runs()]
-        return printable(
-            template("page.html").render(
-                page=self, answer=answer, sections=sections, version=VERSION, draw=draw
-            )
+        """Write the page. Its security policy lets only its own scripts run, and lets nothing be fetched."""
+        scripts, hashes = _scripts() if self.figures() else ("", "'none'")
+        text = template("page.html").render(
+            page=self,
+            answer=[self.answer] if isinstance(self.answer, str) else self.answer,
+            sections=[section for section in self.sections if section.runs()],
+            version=VERSION,
+            draw=browser.figure,
+            script_hashes=hashes,
         )
+        # The scripts come last, so that the answer shows before the browser has read their megabytes.
+        return f"{printable(text)}\n{scripts}</body>\n</html>\n"
 
     def json(self) -> str:
-        """Every table's rows, under its name."""
+        """Return every table's rows as JSON, under the table's name."""
         return json_text({table.name: table.records() for table in self.tables()})
 
 
+@cache
+def _scripts() -> tuple[str, str]:
+    """Return the script elements that draw the charts, and their hashes for the security policy."""
+    sources = browser.library(), (_TEMPLATES / "page.js").read_text(encoding="utf-8")
+    digests = (base64.b64encode(hashlib.sha256(source.encode()).digest()).decode() for source in sources)
+    elements = "".join(f"<script>{source}</script>\n" for source in sources)
+    return elements, " ".join(f"'sha256-{digest}'" for digest in digests)
+
+
 class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
-    """In the user's temporary folder. One that is spoilt or cannot be written is only compiled again."""
+    """A cache in the user's temporary folder. A template that is spoilt there is only compiled again."""
 
     def load_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
         with contextlib.suppress(Exception):
@@ -116,12 +138,13 @@ class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
 @cache
 def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates", encoding="utf-8"),
+        loader=jinja2.FileSystemLoader(_TEMPLATES, encoding="utf-8"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     with contextlib.suppress(OSError, RuntimeError):
         environment.bytecode_cache = _CompiledTemplates(pattern=f"wearout-{VERSION}-%s.cache")
     return environment.get_template(name)

@@ -24,7 +24,7 @@ def said(tmp_path, p_w, **keys):
         {"time": pd.date_range(START, periods=len(p_w), freq="s"), "p_w": p_w, "ambient_c": 30.0}
     )
     page = wearout.run(SHORT, tmp_path, profile=frame, settings=keys).report.read_text(encoding="utf-8")
-    text = re.search(r"damaging stretch</h2>\s*<p>(.*)</p>", page)[1]
+    text = re.search(r"damaging stretch</h2></summary>\s*<p>(.*)</p>", page)[1]
     assert 'id="figure-stretch-power"' in page
     assert 'id="figure-stretch-temperatures"' in page
     return text, (pd.Timestamp(re.search(r"around ([\d :-]+)", text)[1]) - START).total_seconds()

@@ -8,7 +8,7 @@ import tempfile
 
 import numpy as np
 import pytest
-from browser import open_page, read_page
+from browser import open_page, read_page, visit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -80,10 +80,10 @@ def test_a_long_table_is_cut_on_the_page_only():
 
 
 def test_markup_stays_text_in_every_place(tmp_path):
-    bad = "\"'></svg><script>console.log(1)</script>{{ 7*7 }}&lt;"
+    bad = "</script><!--<a href='x'>\"<b>%{x}{{ 7*7 }}&lt;"
     axis = Axis(bad, ticks=[(1, bad)])
     charts = [
-        xy_chart([Line(bad, [1, 2], [1, 2])], axis, axis),
+        xy_chart([Line(bad, [1, 2], [1, 2])], axis, Axis(bad)),
         grouped_bars([bad], {bad: [1], "b": [2]}, axis),
         tornado([bad], [1], [3], 2, axis, labels=(bad, bad)),
         heat_map([[1]], ["<b>"], ["<b>"], axis, x_label=bad, y_label=bad),
@@ -102,11 +102,28 @@ def test_markup_stays_text_in_every_place(tmp_path):
     assert shown.figures == ["0", "1", "2", "3"]
     assert shown.table("t") == [{bad: bad}, {bad: "\ufffd\ufffd"}]
     assert shown.text("warnings") == f"Warnings {bad}"
+    with visit(tmp_path / "page.html") as (tab, _):
+        for place in (".legendtext", ".xtitle", ".ytitle", ".xtick text"):
+            assert tab.text_content(f"#figure-0 {place}") == bad
+        box = tab.locator("#figure-0 .nsewdrag").bounding_box()
+        tab.mouse.move(box["x"] + 0.97 * box["width"], box["y"] + 0.03 * box["height"])
+        assert tab.text_content("#figure-0 .hovertext") == f"{bad}{bad}: 2{bad}: 2"
 
 
-def test_the_browser_helper_hears_the_console(tmp_path):
-    (tmp_path / "page.html").write_text("<script>missing()</script>")
-    assert "missing is not defined" in open_page(tmp_path / "page.html").console[0]
+def test_the_policy_stops_a_script_that_is_not_the_pages_own(tmp_path):
+    chart = xy_chart([Line("", [1, 2], [1, 2])], Axis("x"), Axis("y"))
+    html = Page("T", "A", [Section("S", [Figure("f", "F", chart)])]).html()
+    (tmp_path / "page.html").write_bytes(html.replace("<main>", "<main><script>ran = 1</script>", 1).encode())
+    with visit(tmp_path / "page.html") as (tab, complaints):
+        assert tab.evaluate("[typeof ran, typeof Plotly]") == ["undefined", "object"]
+        assert "Content Security Policy" in complaints[0]
+
+
+def test_the_browser_helper_hears_errors_and_requests(tmp_path):
+    (tmp_path / "page.html").write_text("<script>missing()</script><img src='other.png'>")
+    with visit(tmp_path / "page.html") as (_, complaints):
+        assert "missing is not defined" in " ".join(complaints)
+        assert f"Requested {(tmp_path / 'other.png').as_uri()}" in complaints
 
 
 def test_a_spoilt_cache_of_the_templates_does_not_change_a_page(tmp_path, monkeypatch):

@@ -1,12 +1,13 @@
 """The report of a run."""
 
 import csv
+import html
 import json
 import re
 
 import numpy as np
 import pytest
-from browser import open_page, read_page
+from browser import open_page, read_page, visit
 
 import wearout
 from support import GOLDEN, invoke, refusal, write_load
@@ -79,6 +80,30 @@ def test_the_browser_shows_the_figures_and_the_independent_results(golden):
     assert "is common to all parts" in page.text()
 
 
+def test_the_first_screen_holds_the_answer_and_three_charts_and_a_print_holds_all(golden):
+    with visit(golden.report, 1366, 660) as (tab, complaints):
+        charts = [each.bounding_box() for each in tab.locator(".chart:has(svg)").all()]
+        assert len(charts) == 3 and all(box["y"] + box["height"] < 660 for box in charts)
+        assert not tab.is_visible("#table-damage")
+        tab.evaluate("""addEventListener("beforeprint", () => {
+            window.printed = [...document.querySelectorAll("main .chart")].filter(
+                (chart) => chart.checkVisibility() && chart.querySelector(".trace, .hm")).length})""")
+        tab.pdf()
+        assert tab.evaluate("printed") == len(FIGURES)
+        assert not tab.is_visible("#table-damage")
+        tab.set_viewport_size({"width": 390, "height": 800})
+        tab.click("#unfold")
+        assert tab.evaluate("document.documentElement.scrollWidth") == 390
+        assert complaints == []
+
+
+def test_without_javascript_the_answer_and_the_tables_read(golden):
+    with visit(golden.report, java_script_enabled=False) as (tab, _):
+        assert golden.summary["answer"][0] in tab.inner_text("#answer")
+        tab.click("summary:has-text('Reliability')")
+        assert tab.is_visible("#table-lives")
+
+
 @pytest.mark.parametrize("model", ["coffin-manson", "lesit", "bayerer"])
 def test_damage_by_model_is_the_independent_result_for_that_model(golden, model):
     (row,) = (row for row in rows_of(golden, "models") if row["model"] == model)
@@ -129,14 +154,24 @@ def test_the_report_names_the_cycles_of_a_square_wave(tmp_path):
     assert float(row["cycles_per_year"]) == pytest.approx(per_year)
 
 
-def test_a_peak_of_one_sample_reaches_the_chart(tmp_path):
-    p_w = np.full(20_000, 2000.0)
+def test_a_long_band_shows_a_peak_of_one_sample_the_median_and_the_middle_half(tmp_path):
+    p_w = np.resize([1000.0, 2000, 2000, 2000, 3000, 3000, 4000, 4000, 4000, 5000], 20_480)
     p_w[15_000] = 12_000
-    chart = page_of(run_load(tmp_path, p_w, step_s=1.0)).find("figure-power")
-    x, y = np.array(re.findall(r"[\d.]+", chart.all("path")[0].attributes["d"]), dtype=float).reshape(-1, 2).T
-    heights = {node.text: float(node.attributes["y"]) - 4 for node in chart.all("text")}
-    assert y.min() == pytest.approx(heights["10"] - 0.4 * (heights["0"] - heights["10"]) / 2, abs=0.2)
-    assert (x[y.argmin()] - x.min()) / np.ptp(x) == pytest.approx(0.75, abs=0.005)
+    whole, usual, median, *_ = page_of(run_load(tmp_path, p_w, step_s=1.0)).chart("power")["data"]
+    assert set(whole["y"]) == {1, 5, 12, None}
+    assert whole["x"][whole["y"].index(12)] * 3600 == pytest.approx(15_000, abs=128)
+    assert (set(usual["y"]), set(median["y"])) == ({2, 4, None}, {3})
+
+
+def test_a_report_of_many_missions_stays_under_8_mb(tmp_path):
+    missions = [{"name": f"site {index}", "runs_per_year": 1 + index} for index in range(10)]
+    for mission in missions:
+        mission["file"] = tmp_path / "load.csv"
+    write_load(tmp_path / "load.csv", np.random.default_rng(0).uniform(0, 13500, 2000), step_s=1.0)
+    result = wearout.run(STUDY, tmp_path / "out", settings={"mission": missions})
+    assert result.report.stat().st_size < 6_500_000
+    drawn = {name for name in page_of(result).figures if name.startswith("power")}
+    assert drawn == {f"power-{number}" for number in range(3, 11)}
 
 
 @pytest.mark.parametrize(
@@ -189,7 +224,8 @@ def test_a_function_that_holds_for_some_swings_only(tmp_path):
 
     result = run_load(tmp_path, SQUARE_W, model=from_callable(cycles, "<i>mine</i>", {"swing_k": [20, 60]}))
     page = page_of(result)
-    assert page.find("figure-cycles-to-failure").all("path")
+    (curve,) = page.chart("cycles-to-failure")["data"]
+    assert [y is None for y in curve["y"]] == [x > 60 for x in curve["x"]]
     assert page.table("models")[0]["Model"] == "<i>mine</i> (this study)"
 
 
@@ -205,7 +241,7 @@ def test_names_from_files_stay_text(tmp_path):
     page = page_of(result)
     assert profile.name in page.text("answer") and f"at its {site}." in page.text()
     assert {row["Site"] for row in page.table("sites")} == {site, "wire"}
-    assert len(page.find("figure-cycles-to-failure").all("svg")[0].all("path")) == 2
+    assert {html.unescape(each["name"]) for each in page.chart("cycles-to-failure")["data"]} == {site, "wire"}
     assert {row["site"] for row in rows_of(result, "sites")} == {"'" + site, "wire"}
     values = {row["key"]: row["value"] for row in rows_of(result, "study")}
     assert (values["profile.power"], values["profile.file"]) == ("'" + column, "'" + profile.name)
@@ -221,20 +257,11 @@ def test_the_cabinets_map_outlines_the_worst_submodule(tmp_path, keys, cell):
     rise_k = [13.0 + index % 3 for index in range(24)]
     rise_k[9] = 30.0
     page = page_of(run_load(tmp_path, SQUARE_W, cabinet(rise_k, **keys)))
-    chart = page.find("figure-cabinet")
-    (outline,) = (box.attributes for box in chart.all("rect") if box.attributes.get("stroke-width") == "2.5")
-    left, top, width, height = (float(outline[key]) for key in ("x", "y", "width", "height"))
-    cells = sorted(
-        (float(node.attributes["y"]), float(node.attributes["x"]), node.text)
-        for node in chart.all("text")
-        if node.attributes.get("font-size") == "11"
-    )
-    assert [value(text) for *_, text in cells] == rise_k
-    assert [text for y, x, text in cells if 0 < x - left < width and 0 < y - top < height] == ["30.0"]
-    assert (
-        sorted({y for y, *_ in cells}).index(cells[9][0]),
-        sorted({x for _, x, _ in cells}).index(cells[9][1]),
-    ) == cell
+    chart = page.chart("cabinet")
+    (cells,), (outline,) = chart["data"], chart["layout"]["shapes"]
+    assert [value(text) for row in cells["text"] for text in row if text] == rise_k
+    assert (outline["y0"], outline["x0"]) == cell
+    assert cells["z"][cell[0]][cell[1]] == 30
     assert page.table("submodules")[0]["Submodule"] == "10"
 
 
@@ -244,7 +271,7 @@ def test_a_large_cabinet_stays_small(tmp_path):
         "capacitor.rated_voltage_v": 4,
     }
     result = run_load(tmp_path, SQUARE_W, settings)
-    assert result.report.stat().st_size < 400_000
+    assert result.report.stat().st_size < 6_000_000
     assert len(page_of(result).table("submodules")) == 24
     assert sorted(int(row["submodule"]) for row in rows_of(result, "submodules")) == list(range(1, 2401))
 

@@ -1,6 +1,7 @@
-"""Charts as plain data: `lines.xy_chart`, `bars.grouped_bars`, `bars.tornado` and `heat.heat_map`.
+"""Charts, described as plain data and drawn by a library.
 
-Each gives a `drawing.Chart` for a `page.Figure`. `svg` draws it for a report, and `paper` with matplotlib.
-Values that an axis cannot show (None, NaN, infinity, zero on a logarithmic axis) are left out, and a chart
-with nothing to show says so.
+`lines.xy_chart`, `bars.grouped_bars`, `bars.tornado` and `heat.heat_map` each describe a chart. `browser`
+turns a description into a figure for plotly.js, and `paper` draws it with matplotlib. Both leave out the
+values that an axis cannot show (None, NaN, infinity, zero on a logarithmic axis), and both say so when
+nothing is left.
 """

@@ -1,18 +1,22 @@
-"""Bars. They lie on their side, so that names of any length can be read."""
+"""Bar charts. The bars lie on their side, so that names of any length can be read."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearout.reports.charts.axes import Axis, Floats, Scale, Values
+from wearout.arrays import Floats
+from wearout.reports.charts.axes import Axis, Limits, Values
 from wearout.reports.charts.drawing import Chart, colour
 from wearout.text import number
 
 
 @dataclass(frozen=True)
-class _Rows(Chart):
-    """`values` and their `texts` are [series][group]."""
+class Bars(Chart):
+    """`values` and their `texts` are indexed [series][group].
+
+    The bars start at `centre`. Without one they start at zero, or at the low end of a logarithmic axis.
+    """
 
     groups: Sequence[str]
     series: Sequence[str]
@@ -20,25 +24,19 @@ class _Rows(Chart):
     texts: Sequence[Sequence[str]]
     colours: Sequence[str]
     axis: Axis
+    centre: float | None = None
 
-
-@dataclass(frozen=True)
-class Bars(_Rows):
-    def scale(self) -> Scale:
-        room: Values = self.values / 2 if self.axis.kind == "log" else [0]
-        return Scale(self.axis, [self.values, room], 9 if self.wide else 5)
-
-
-@dataclass(frozen=True)
-class Tornado(_Rows):
-    centre: float
-
-    def scale(self) -> Scale:
-        return Scale(self.axis, [self.values, [self.centre]], 9 if self.wide else 4)
-
-
-def _texts(values: Floats, show: Callable[[float], str]) -> list[list[str]]:
-    return [["" if np.isnan(value) else show(float(value)) for value in row] for row in values]
+    def limits(self) -> Limits | None:
+        """Find the axis's ends, with room for the text beside the longest bar."""
+        if self.axis.limits([self.values]) is None:
+            return None
+        start: Values = self.values / 2 if self.axis.kind == "log" else [self.centre or 0]
+        limits = self.axis.limits([self.values, start], margin=0)
+        assert limits is not None
+        low, high = limits
+        room = (0.12 if self.wide else 0.28) * (high - low)
+        leftward = (self.values < (self.centre or 0)).any()
+        return low - room if leftward else low, high + room
 
 
 def grouped_bars(
@@ -46,23 +44,20 @@ def grouped_bars(
     series: Mapping[str, Values],
     axis: Axis,
     *,
-    colours: Sequence[str] | None = None,
     show: Callable[[float], str] = number,
     wide: bool = False,
 ) -> Bars:
-    """For each group, one bar of each series, with its value beside it.
+    """Describe one bar of each series for each group, with its value beside it as `show` writes it.
 
-    `series` maps a legend's label to one value for each group; None draws nothing. Bars start at zero, or at
-    the low end of a logarithmic axis. A single series has no legend.
+    `series` maps a legend's label to one value for each group. A single series has no legend.
     """
     values = np.array([np.asarray(one, dtype=np.float64) for one in series.values()])
     values = values.reshape(len(series), len(groups))
-    inks = colours or [colour(index) for index in range(len(series))]
+    texts = [["" if np.isnan(value) else show(float(value)) for value in row] for row in values]
     if axis.kind == "log":
         axis = replace(axis, decades=min(axis.decades, 12))
-    elif axis.low is None and not (values < 0).any():
-        axis = replace(axis, low=0)
-    return Bars(wide, list(groups), list(series), values, _texts(values, show), inks, axis)
+    colours = [colour(index) for index in range(len(series))]
+    return Bars(wide, list(groups), list(series), values, texts, colours, axis)
 
 
 def tornado(
@@ -74,10 +69,7 @@ def tornado(
     *,
     labels: tuple[str, str] = ("lowered", "raised"),
     show: Callable[[float], str] = number,
-    wide: bool = True,
-) -> Tornado:
-    """For each name, top down, two bars from `centre`: the result with that input lowered, and raised."""
-    sides = np.array([np.asarray(lowered, dtype=np.float64), np.asarray(raised, dtype=np.float64)])
-    return Tornado(
-        wide, list(names), labels, sides, _texts(sides, show), [colour(0), colour(1)], axis, centre
-    )
+) -> Bars:
+    """Describe two bars from `centre` for each name: the result with that input lowered, and raised."""
+    bars = grouped_bars(names, {"lowered": lowered, "raised": raised}, axis, show=show, wide=True)
+    return replace(bars, series=labels, centre=centre)

@@ -1,22 +1,18 @@
-"""Lines, points and bands on two axes.
+"""Charts of lines, points and bands on two axes.
 
-A mark with a `label` is in the legend. Without a `colour` (see `drawing.colour`), marks take the palette's
-colours in turn.
+A mark with a `label` is in the legend. Marks without a `colour` take the palette's colours in turn.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
 
-import numpy as np
-
-from wearout.reports.charts.axes import Axis, Scale, Values
+from wearout.reports.charts.axes import Axis, Limits, Values
 from wearout.reports.charts.drawing import GREY, Chart, colour
 
 
 @dataclass(frozen=True)
 class Line:
-    """Broken where a value is missing. `dash` counts through `drawing.DASHES`; `marker` is as for Points."""
+    """A line, broken where a value is missing. `dash` counts through `drawing.DASHES`."""
 
     label: str
     x: Values
@@ -29,7 +25,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Points:
-    """`marker` counts through circle, square, triangle and diamond."""
+    """Single points. `marker` counts through circle, square, triangle and diamond, as it does for a line."""
 
     label: str
     x: Values
@@ -40,7 +36,12 @@ class Points:
 
 @dataclass(frozen=True)
 class Band:
-    """The area between two curves, outlined so that it shows even where they meet."""
+    """The area between two curves, outlined so that it shows even where they meet. `opacity` is that of the
+    area, and `outline` that of the curves.
+
+    For a long series, the curves are its least and greatest values, and `usual` holds its lower
+    quartile, median and upper quartile at the same x.
+    """
 
     label: str
     x: Values
@@ -48,22 +49,25 @@ class Band:
     high: Values
     colour: str | None = None
     opacity: float = 0.3
+    usual: Sequence[Values] | None = None
+    outline: float = 1.0
 
-    def coarser(self, points: int = 100) -> "Band":
-        """In fewer points, each of which spans the extremes of those that it stands for."""
-        x, low, high = (np.asarray(each, dtype=np.float64) for each in (self.x, self.low, self.high))
-        if len(x) <= points:
-            return self
-        starts = np.r_[0, np.linspace(1, len(x) - 1, points - 1).astype(int)]
-        middles = np.add.reduceat(x, starts) / np.diff(starts, append=len(x))
-        return replace(
-            self, x=middles, low=np.fmin.reduceat(low, starts), high=np.fmax.reduceat(high, starts)
-        )
+    def layers(self) -> list["Band | Line"]:
+        """Split the band into what is drawn, from back to front. The front layer bears the band's label."""
+        if self.usual is None:
+            return [self]
+        low, median, high = self.usual
+        labels = ("", "", self.label) if self.label else ("min to max", "middle half", "median")
+        return [
+            Band(labels[0], self.x, self.low, self.high, self.colour, 0.1, outline=0.35),
+            Band(labels[1], self.x, low, high, self.colour, 0.3, outline=0),
+            Line(labels[2], self.x, median, self.colour, width=1.5),
+        ]
 
 
 @dataclass(frozen=True)
 class Shade:
-    """A range of x, over the chart's whole height. It does not widen the axis."""
+    """A shaded range of x, over the chart's whole height. It does not widen the axis."""
 
     label: str
     low: float
@@ -73,7 +77,7 @@ class Shade:
 
 @dataclass(frozen=True)
 class Rule:
-    """A thin line across the chart, at `x` or at `y`: a limit or a target."""
+    """A thin line across the chart, at `x` or at `y`, for a limit or a target."""
 
     label: str
     x: float | None = None
@@ -87,30 +91,30 @@ Mark = Line | Points | Band | Shade | Rule
 
 @dataclass(frozen=True)
 class XYChart(Chart):
+    """Marks on two axes. `height` is in pixels, without the legend."""
+
     marks: Sequence[Mark]
     x: Axis
     y: Axis
     height: int
 
-    def narrowed(self) -> Self | None:
-        marks = [mark.coarser() if isinstance(mark, Band) else mark for mark in self.marks]
-        return replace(self, wide=False, marks=marks) if self.wide else None
-
-    def scales(self) -> tuple[Scale, Scale]:
-        """Across, and up."""
-        data = [mark for mark in self.marks if isinstance(mark, Line | Points | Band)]
-        rules = [mark for mark in self.marks if isinstance(mark, Rule)]
-        heights = [
-            part for mark in data for part in ((mark.low, mark.high) if isinstance(mark, Band) else (mark.y,))
-        ]
-        return (
-            Scale(self.x, [*(mark.x for mark in data), [rule.x for rule in rules]], 12 if self.wide else 6),
-            Scale(self.y, [*heights, [rule.y for rule in rules]], max(self.height // 42, 3)),
-        )
+    def limits(self) -> tuple[Limits, Limits] | None:
+        """Find the ends of the x axis and of the y axis, or None if there is nothing to show."""
+        across: list[Values] = []
+        up: list[Values] = []
+        for mark in self.marks:
+            if isinstance(mark, Rule):
+                across.append([mark.x])
+                up.append([mark.y])
+            elif not isinstance(mark, Shade):
+                across.append(mark.x)
+                up += [mark.low, mark.high] if isinstance(mark, Band) else [mark.y]
+        x, y = self.x.limits(across), self.y.limits(up)
+        return (x, y) if x and y else None
 
 
 def xy_chart(marks: Sequence[Mark], x: Axis, y: Axis, *, wide: bool = False, height: int = 290) -> XYChart:
-    """Marks drawn in their order, so the last is on top."""
+    """Describe a chart of marks, which are drawn in their order, so that the last is on top."""
     turns = iter(range(len(marks)))
     inked = [mark if mark.colour else replace(mark, colour=colour(next(turns))) for mark in marks]
     return XYChart(wide, inked, x, y, height)

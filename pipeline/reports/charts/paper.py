@@ -13,10 +13,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wearout.reports.charts.axes import Axis, Floats, Scale, Values
-from wearout.reports.charts.bars import Bars, Tornado
-from wearout.reports.charts.drawing import DASHES, GREY, GRID, INK, MARKED, RAMP, Chart
-from wearout.reports.charts.heat import HeatMap, named_ticks
+from wearout.arrays import Floats
+from wearout.reports.charts.axes import Axis, Limits, Values
+from wearout.reports.charts.bars import Bars
+from wearout.reports.charts.drawing import DASHES, GREY, GRID, INK, MARKED, NOTHING, RAMP, Chart
+from wearout.reports.charts.heat import HeatMap
 from wearout.reports.charts.lines import Band, Line, Mark, Rule, Shade, XYChart
 from wearout.text import printable, shortened
 
@@ -50,7 +51,7 @@ Legend = list[tuple[Artist, str]]
 
 
 class PaperFigure(Figure):
-    """It shows as a notebook cell's value, although pyplot does not know of it."""
+    """A figure that shows as a notebook cell's value, although pyplot does not know of it."""
 
     def savefig(self, *args: Any, **options: Any) -> None:
         with mpl.rc_context(_SAVING):
@@ -64,36 +65,22 @@ class PaperFigure(Figure):
 
 
 def _text(text: str) -> str:
-    """As it stands: two dollar signs would begin a formula."""
+    """Escape a text, in which two dollar signs would begin a formula."""
     return printable(text).replace("$", r"\$")
 
 
 def _placed(axis: Axis, values: Values) -> Floats:
-    """In matplotlib's coordinates, with NaN for what the axis cannot show."""
-    shown = np.where(np.isnan(axis.straightened(values)), np.nan, np.asarray(values, dtype=np.float64))
+    """Convert values to matplotlib's coordinates, with NaN for those that the axis cannot show."""
     if axis.dates:
-        origin, unit_s, _ = axis.dates
-        return np.asarray(dates.date2num(np.datetime64(origin)) + shown * unit_s / 86_400)  # type: ignore[no-untyped-call]
-    return shown
+        return np.asarray(dates.date2num(axis.stamps(values)))  # type: ignore[no-untyped-call]
+    return axis.shown(values)
 
 
-def _ends(scale: Scale) -> Floats:
-    axis, ends = scale.axis, scale.axis.unstraightened(np.array([scale.low, scale.high]))
-    fixed = _placed(axis, [axis.low, axis.high])
-    return np.where(np.isnan(fixed), _placed(axis, ends), fixed)
-
-
-def _set_axis(axes: Axes, name: str, scale: Scale) -> None:
-    axis, drawn = scale.axis, getattr(axes, f"{name}axis")
-    label, set_scale = axis.label, getattr(axes, f"set_{name}scale")
+def _set_axis(axes: Axes, name: str, axis: Axis, limits: Limits) -> None:
+    drawn, set_scale = getattr(axes, f"{name}axis"), getattr(axes, f"set_{name}scale")
     if axis.kind == "weibull":
-        set_scale(
-            "function",
-            functions=(
-                lambda shares: axis.straightened(np.clip(shares, 1e-12, 1 - 1e-12)),
-                axis.unstraightened,
-            ),
-        )
+        functions = lambda shares: axis.straightened(np.clip(shares, 1e-12, 1 - 1e-12)), axis.unstraightened
+        set_scale("function", functions=functions)
     elif axis.kind == "log":
         set_scale("log")
         drawn.set_minor_formatter(ticker.NullFormatter())
@@ -101,15 +88,17 @@ def _set_axis(axes: Axes, name: str, scale: Scale) -> None:
         locator = dates.AutoDateLocator(minticks=4, maxticks=13)  # type: ignore[no-untyped-call]
         drawn.set_major_locator(locator)
         drawn.set_major_formatter(dates.ConciseDateFormatter(locator, **_DATE_FORMATS))  # type: ignore[no-untyped-call]
-        label = f"Time ({axis.dates[2]})" if axis.dates[2] else "Time"
     elif axis.kind == "linear" and axis.ticks is None:
         drawn.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=axis.whole))
         drawn.get_major_formatter().set_useOffset(False)
         drawn.get_major_formatter().set_powerlimits((-3, 9))
     else:
-        drawn.set_ticks(scale.tick_values(), [_text(text) for _, text in scale.ticks])
-    getattr(axes, f"set_{name}lim")(*_ends(scale)[:: -1 if axis.reverse else 1])
-    drawn.set_label_text(_text(label))
+        ticks = axis.ticks_within(limits)
+        drawn.set_ticks([value for value, _ in ticks], [_text(text) for _, text in ticks])
+    ends = axis.unstraightened(limits)
+    ends = _placed(axis, ends) if axis.dates else ends
+    getattr(axes, f"set_{name}lim")(*(ends[::-1] if axis.reverse else ends))
+    drawn.set_label_text(_text(axis.title))
     drawn.grid(True, color=GRID, linewidth=0.5)
 
 
@@ -134,8 +123,8 @@ def _mark(axes: Axes, mark: Mark, chart: XYChart) -> Artist | None:
         low, high = _placed(chart.y, mark.low), _placed(chart.y, mark.high)
         fill = colors.to_rgba(str(ink), mark.opacity)
         axes.fill_between(x, low, high, color=fill, linewidth=0, zorder=2)
-        axes.plot(x, low, x, high, color=ink, linewidth=0.5)
-        return patches.Patch(facecolor=fill, edgecolor=ink, linewidth=1)
+        axes.plot(x, low, x, high, color=ink, linewidth=0.5, alpha=mark.outline)
+        return patches.Patch(facecolor=fill, edgecolor=colors.to_rgba(str(ink), mark.outline), linewidth=1)
     y = _placed(chart.y, mark.y)
     if np.isnan(x + y).all():
         return None
@@ -147,35 +136,31 @@ def _mark(axes: Axes, mark: Mark, chart: XYChart) -> Artist | None:
 
 
 def _say_empty(axes: Axes) -> Legend:
-    axes.text(0.5, 0.5, "Nothing to show", color=GREY, ha="center", transform=axes.transAxes)
+    axes.text(0.5, 0.5, NOTHING, color=GREY, ha="center", transform=axes.transAxes)
     axes.set(xticks=[], yticks=[])
     return []
 
 
+def _layers(chart: XYChart) -> list[Mark]:
+    return [layer for mark in chart.marks for layer in (mark.layers() if isinstance(mark, Band) else [mark])]
+
+
 def _lines(axes: Axes, chart: XYChart) -> Legend:
-    across, up = chart.scales()
-    if across.empty or up.empty:
+    if (limits := chart.limits()) is None:
         return _say_empty(axes)
-    _set_axis(axes, "x", across)
-    _set_axis(axes, "y", up)
-    # A line along a limit, as at rated power, would be cut off.
-    if chart.y.kind == "linear" and chart.y.high is None:
-        low, high = axes.get_ylim()
-        axes.set_ylim(low - 0.02 * (high - low), high + 0.02 * (high - low))
-    if chart.x.kind == "linear" and chart.x.high is None:
-        low, high = axes.get_xlim()
-        axes.set_xlim(low - 0.02 * (high - low), high + 0.02 * (high - low))
-    drawn = [(_mark(axes, mark, chart), mark.label) for mark in chart.marks]
+    _set_axis(axes, "x", chart.x, limits[0])
+    _set_axis(axes, "y", chart.y, limits[1])
+    drawn = [(_mark(axes, mark, chart), mark.label) for mark in _layers(chart)]
     return [(artist, label) for artist, label in drawn if artist and label]
 
 
-def _bars(axes: Axes, chart: Bars | Tornado) -> Legend:
-    scale, count, legend = chart.scale(), len(chart.series), []
-    if scale.empty:
+def _bars(axes: Axes, chart: Bars) -> Legend:
+    if (limits := chart.limits()) is None:
         return _say_empty(axes)
-    _set_axis(axes, "x", scale)
-    low, high = _ends(scale)
-    start = chart.centre if isinstance(chart, Tornado) else low if chart.axis.kind == "log" else 0.0
+    _set_axis(axes, "x", chart.axis, limits)
+    low, high = chart.axis.unstraightened(limits)
+    start = low if chart.axis.kind == "log" else chart.centre or 0.0
+    count, legend = len(chart.series), []
     for index, (name, values) in enumerate(zip(chart.series, chart.values, strict=True)):
         middles = np.arange(values.size) + 0.76 / count * (index - (count - 1) / 2)
         ends = np.clip(np.nan_to_num(_placed(chart.axis, values), nan=start), low, high)
@@ -196,42 +181,31 @@ def _bars(axes: Axes, chart: Bars | Tornado) -> Legend:
     axes.set_yticks(range(len(chart.groups)), [_text(shortened(name, 40)) for name in chart.groups])
     axes.set_ylim(len(chart.groups) - 0.45, -0.55)
     axes.tick_params(axis="y", length=0)
-    if isinstance(chart, Tornado):
+    if chart.centre is not None:
         axes.axvline(start, color=INK, linewidth=0.7)
-        axes.set_xlim(low - 0.1 * (high - low), high + 0.1 * (high - low))
     return list(legend) if count > 1 else []
 
 
 def _heat(axes: Axes, chart: HeatMap) -> Legend:
-    scale, (rows, columns) = chart.scale(), chart.cells.shape
-    if scale.empty:
+    if (limits := chart.limits()) is None:
         return _say_empty(axes)
-    ramp = colors.LinearSegmentedColormap.from_list("damage", np.array(RAMP) / 255)
-    norm = (colors.LogNorm if chart.shade.kind == "log" else colors.Normalize)(*_ends(scale))
-    mesh = axes.pcolormesh(
-        _placed(chart.shade, chart.cells), cmap=ramp.reversed() if chart.shade.reverse else ramp, norm=norm
-    )
-    bar = axes.figure.colorbar(mesh, ax=axes, label=_text(chart.shade.label), pad=0.02)
-    bar.set_ticks(scale.tick_values().tolist(), labels=[text for _, text in scale.ticks])
+    shade = chart.shade
+    ramp = colors.LinearSegmentedColormap.from_list("damage", RAMP[::-1] if shade.reverse else RAMP)
+    norm = (colors.LogNorm if shade.kind == "log" else colors.Normalize)(*shade.unstraightened(limits))
+    mesh = axes.pcolormesh(shade.shown(chart.cells), cmap=ramp, norm=norm)
+    bar = axes.figure.colorbar(mesh, ax=axes, label=_text(shade.label), pad=0.02)
+    ticks = shade.ticks_within(limits)
+    bar.set_ticks([value for value, _ in ticks], labels=[text for _, text in ticks])
     bar.minorticks_off()
-    if (
-        chart.texts
-        and rows <= 22
-        and columns * max(len(text) for row in chart.texts for text in row) <= (90 if chart.wide else 40)
-    ):
-        shares = scale.shares(chart.cells)
-        for row, column in np.argwhere(~np.isnan(shares)):
-            ink = "white" if shares[row, column] > 0.56 else INK
-            axes.text(
-                column + 0.5, row + 0.5, chart.texts[row][column], color=ink, ha="center", va="center", size=6
-            )
-    across = (columns * (max(map(len, chart.columns)) + 2) / (80 if chart.wide else 36), rows / 16)
-    for drawn, names, cells, least in zip(
-        (axes.xaxis, axes.yaxis), (chart.columns, chart.rows), (columns, rows), across, strict=True
-    ):
-        ticks = named_ticks(names, cells, least)
-        drawn.set_ticks([share * cells for share, _ in ticks], [_text(text) for _, text in ticks])
-    axes.set(xlabel=_text(chart.x_label), ylabel=_text(chart.y_label), ylim=(rows, 0))
+    if chart.has_room_for_texts():
+        darkness = np.interp(shade.straightened(chart.cells), limits, (1, 0) if shade.reverse else (0, 1))
+        for row, column in np.argwhere(~np.isnan(darkness)):
+            ink = "white" if darkness[row, column] > 0.56 else INK
+            text = _text(chart.texts[row][column])
+            axes.text(column + 0.5, row + 0.5, text, color=ink, ha="center", va="center", size=6)
+    for drawn, names in zip((axes.xaxis, axes.yaxis), chart.ticks(), strict=True):
+        drawn.set_ticks([place for place, _ in names], [_text(text) for _, text in names])
+    axes.set(xlabel=_text(chart.x_label), ylabel=_text(chart.y_label), ylim=(len(chart.cells), 0))
     if chart.marked is not None:
         corner = chart.marked[1], chart.marked[0]
         axes.add_patch(patches.Rectangle(corner, 1, 1, fill=False, edgecolor=MARKED, linewidth=1.5))
@@ -239,10 +213,10 @@ def _heat(axes: Axes, chart: HeatMap) -> Legend:
 
 
 def _draw(axes: Axes, chart: Chart) -> None:
-    """With the legend above the axes."""
+    """Draw a chart, with its legend above the axes."""
     if isinstance(chart, XYChart):
         legend = _lines(axes, chart)
-    elif isinstance(chart, Bars | Tornado):
+    elif isinstance(chart, Bars):
         legend = _bars(axes, chart)
     else:
         assert isinstance(chart, HeatMap)
@@ -264,8 +238,10 @@ def _draw(axes: Axes, chart: Chart) -> None:
 
 
 def _legend_columns(chart: Chart, labels: Sequence[str]) -> int:
-    """As many as fit, if each is as wide as its longest label."""
-    room = (112 if chart.wide else 50) - 20 * isinstance(chart, Bars | Tornado)
+    """Count the columns that fit, if each is as wide as its longest label."""
+    room = 112 if chart.wide else 50
+    if isinstance(chart, Bars):
+        room -= 20
 
     def fits(count: int) -> bool:
         return bool(sum(max(map(len, each)) + 7 for each in np.array_split(np.array(labels), count)) <= room)
@@ -274,19 +250,19 @@ def _legend_columns(chart: Chart, labels: Sequence[str]) -> int:
 
 
 def _legend_rows(chart: Chart) -> int:
-    labels = [mark.label for mark in getattr(chart, "marks", ()) if mark.label]
+    labels = [mark.label for mark in _layers(chart) if mark.label] if isinstance(chart, XYChart) else []
     return math.ceil(len(labels) / _legend_columns(chart, labels))
 
 
 def _height_in(chart: Chart) -> float:
-    if isinstance(chart, Bars | Tornado):
+    if isinstance(chart, Bars):
         return 0.75 + len(chart.groups) * (0.13 * len(chart.series) + 0.1)
     assert isinstance(chart, XYChart | HeatMap)
     return chart.height / _PX_PER_IN + 0.14 * _legend_rows(chart)
 
 
 def figure(charts: Sequence[Chart]) -> Figure:
-    """Wide charts stand above each other, and narrow ones two to a row. A paper's caption is its title."""
+    """Draw charts as one figure without a title: wide ones above each other, and narrow ones two to a row."""
     if len(charts) == 1 and _legend_rows(charts[0]) > _MOST_LEGEND_ROWS:
         charts = [replace(charts[0], wide=True)]
     wide = any(chart.wide for chart in charts)

@@ -10,10 +10,25 @@ from wearout.reports.tables import Column, Table
 from wearout.results.summary import profile_extent
 from wearout.text import percent
 
+_MOST_CHARTED = 8
 
-def of_each_run(run: Run, blocks: Callable[[Run, Mapping[str, Any]], Iterable[Block]]) -> Iterator[Block]:
+
+def charted(summary: Mapping[str, Any]) -> list[int]:
+    """Choose the missions that get charts, by their largest share of any part's damage, to bound the size."""
+    shares = [
+        max(filter(None, each["damage_share"].values()), default=0) for each in summary.get("missions", ())
+    ]
+    return sorted(sorted(range(len(shares)), key=lambda index: -shares[index])[:_MOST_CHARTED]) or [0]
+
+
+def of_each_run(
+    run: Run, summary: Mapping[str, Any], blocks: Callable[[Run, Mapping[str, Any]], Iterable[Block]]
+) -> Iterator[Block]:
     """`blocks` is given a run of one profile, and a summary of that profile."""
-    for number, each in enumerate(run.runs, 1):
+    if len(run.runs) > _MOST_CHARTED:
+        yield f"Only the {_MOST_CHARTED} most damaging missions are drawn. “wearout plot” draws any."
+    for index in charted(summary):
+        number, each = index + 1, run.runs[index]
         for block in blocks(each, {"profile": profile_extent(each)}):
             if not (name := each.setup.mission_name):
                 yield block

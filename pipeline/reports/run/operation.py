@@ -26,6 +26,10 @@ def profile_section(run: Run, summary: Mapping[str, Any]) -> Section:
             f"{duration(timeline.stretch_s('profile'))}, "
             "so no peak is lost."
         )
+    if timeline.extremes("profile").usual:
+        text += (
+            " Its line is the median in that time, and its darker part holds the middle half of the values."
+        )
     if facts["cuts"]:
         text += " Gaps that were cut out of the record take no room on the time axis."
     figures = [figure for chart in CHARTS if (figure := timeline.duty(chart))]
@@ -82,7 +86,7 @@ def heat_section(run: Run, summary: Mapping[str, Any]) -> Section:
         "Temperatures and losses",
         [
             text,
-            *of_each_run(run, _temperature_figures),
+            *of_each_run(run, summary, _temperature_figures),
             _temperature_table(components),
             Figure(
                 "losses",

@@ -17,9 +17,11 @@ from wearout.reports.page import Figure
 from wearout.reports.run.profile_charts import Chart
 from wearout.results.clock import Clock
 from wearout.results.samples import Extremes, kept_extremes, read_extremes
+from wearout.streaming.overview import USUAL_ABOVE, USUAL_STRETCHES
 from wearout.text import time_unit
 
-_STAIRS_BELOW = 200
+_STAIRS_BELOW = 60
+_USUAL_FROM_S = 7 * 86_400
 _MOST_MARKERS = 60
 
 
@@ -57,13 +59,15 @@ class Timeline:
         """The overview serves for the whole profile, and where the series was not kept."""
         span, cuts = self._span, self._clock.cuts
         cuts = cuts[(cuts > span.start) & (cuts < span.stop) & self._by_clock]
+        whole = len(span) == self._clock.samples
+        usual = len(span) > USUAL_ABOVE and (whole or len(span) * self._clock.step_s >= _USUAL_FROM_S)
         if stage != "losses":
             bucket = self._run.facts(stage)["overview"]["bucket_samples"]
             coarse = cuts.size or (bucket > 1 and len(span) <= self._most)
-            if self._run.stages[stage].path is None or (len(span) == self._clock.samples and not coarse):
-                return kept_extremes(self._run, stage, span, self._most)
-        starts = np.arange(span.start, span.stop, -(-len(span) // self._most))
-        return read_extremes(self._run, stage, np.array(sorted({*starts, *cuts, span.stop})))
+            if self._run.stages[stage].path is None or (whole and not coarse):
+                return kept_extremes(self._run, stage, span, self._most, usual)
+        starts = np.arange(span.start, span.stop, -(-len(span) // (USUAL_STRETCHES if usual else self._most)))
+        return read_extremes(self._run, stage, np.array(sorted({*starts, *cuts, span.stop})), usual)
 
     def stretch_s(self, stage: str) -> float:
         """How long a stretch is."""
@@ -72,7 +76,7 @@ class Timeline:
     def trace(
         self, stage: str, column: str, ink: str, label: str = "", unit: float = 1, add: float = 0
     ) -> Band | Line:
-        edges, columns = self.extremes(stage)
+        edges, columns, quantiles = self.extremes(stage)
         low, high = (side / unit + add for side in columns[column])
         starts = self._seconds(edges[:-1]) / self._unit_s
         ends = (self._seconds(edges[1:] - 1) + self._clock.step_s) / self._unit_s
@@ -80,11 +84,11 @@ class Timeline:
         if edges[-1] - edges[0] == low.size:
             x, y = (np.insert(each, gaps, np.nan) for each in (starts, low))
             return Line(label, x, y, ink, width=1.4, marker=0 if low.size <= _MOST_MARKERS else None)
-        if low.size >= _STAIRS_BELOW and not gaps.size:
-            return Band(label, (starts + ends) / 2, low, high, ink, 0.45)
-        stairs = np.column_stack([starts, ends]).ravel(), low.repeat(2), high.repeat(2)
-        x, low, high = (np.insert(each, 2 * gaps, np.nan) for each in stairs)
-        return Band(label, x, low, high, ink, 0.45)
+        x, curves = (starts + ends) / 2, [low, high, *(row / unit + add for row in quantiles.get(column, ()))]
+        if low.size < _STAIRS_BELOW or gaps.size:
+            stairs = np.column_stack([starts, ends]).ravel(), *(curve.repeat(2) for curve in curves)
+            x, *curves = (np.insert(each, 2 * gaps, np.nan) for each in stairs)
+        return Band(label, x, curves[0], curves[1], ink, 0.45, usual=curves[2:] or None)
 
     def figure(
         self, name: str, title: str, marks: list[Mark], axis: Axis, wide: bool = True, height: int = 200

@@ -35,7 +35,10 @@ def in_time(run: Run) -> dict[str, tuple[str, ...]]:
     """The plots over any span, each with the stages that it reads."""
     found: dict[str, tuple[str, ...]] = {}
     if "thermal" in run.stages:
-        found = {"temperatures": ("profile", "thermal"), "losses": ("power", "thermal")}
+        found["temperatures"] = ("profile", "thermal")
+        # The losses are not stored. They follow from two series, which may not have been kept.
+        if all(each.stages[stage].path for each in run.runs for stage in ("power", "thermal")):
+            found["losses"] = ("power", "thermal")
     for timeline in map(Timeline, run.runs):
         for chart in CHARTS:
             if stages := {stage for each in chart.traces if (stage := timeline.stage_of(each.column))}:

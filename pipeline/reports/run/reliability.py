@@ -70,7 +70,7 @@ def _unreliability(run: Run) -> Figure:
     first = min((int(np.argmax(shares > 100 * _LEAST_FAILED)) for shares in shown.values()), default=0)
     years = curves["years"]
     time = Axis("Time (years)", "log", low=max(years[max(first - 1, 0)], years[-1] / 2000), high=years[-1])
-    chart = xy_chart(marks, time, axis, height=320)
+    chart = xy_chart([*marks, Rule("B10", y=10)], time, axis, height=320)
     return Figure("unreliability", "Unreliability from part to converter", chart, caption)
 
 

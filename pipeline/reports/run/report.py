@@ -1,9 +1,12 @@
 """A run's report and its tables, as the files of an output folder."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from wearout.analyses.answer import Answer
-from wearout.reports.page import Page, Section
+from wearout.reports.charts.lines import XYChart
+from wearout.reports.page import Figure, Page, Section
 from wearout.reports.run import (
     answer,
     cabinet,
@@ -50,14 +53,14 @@ def page(found: Answer) -> Page:
     with ThreadPoolExecutor(1) as pool:
         stretch = pool.submit(close_up.section, found)
         sentences = found.sentences
-    return Page(
+    whole = Page(
         f"Wear-out life: {run.setup.name}",
         " ".join(sentences),
         [
             missions.section(summary),
             Section(
                 "Mission profile",
-                [*missions.of_each_run(run, lambda *own: operation.profile_section(*own).blocks)],
+                [*missions.of_each_run(run, summary, lambda *own: operation.profile_section(*own).blocks)],
             ),
             operation.heat_section(run, summary),
             cycles.section(run, found.wear),
@@ -76,6 +79,20 @@ def page(found: Answer) -> Page:
         warnings=[each for each in summary["warnings"] if each not in summary["notes"]],
         notes=summary["notes"],
     )
+    return replace(whole, leading=_leading(found, {figure.name: figure for figure in whole.figures()}))
+
+
+def _leading(found: Answer, figures: Mapping[str, Figure]) -> list[Figure]:
+    """Choose the charts that explain the answer: how hot the weakest part runs, what harms it, and when
+    the converter fails."""
+    part = found.cause if found.cause in found.layout.parts else found.chip
+    shares = [each["damage_share"][part] or 0 for each in found.summary.get("missions", ())] or [1]
+    in_mission = f"temperature-{part}-{max(missions.charted(found.summary), key=shares.__getitem__) + 1}"
+    heat = figures.get(in_mission) or figures[f"temperature-{part}"]
+    assert isinstance(heat.chart, XYChart)
+    own_scale = replace(heat.chart, y=replace(heat.chart.y, low=None, high=None))
+    harm = figures["rainflow" if found.wear and part == found.chip else "damage"]
+    return [replace(heat, chart=own_scale), harm, figures["unreliability"]]
 
 
 def files(page: Page) -> dict[str, str]:
