@@ -24,7 +24,9 @@ from wearout.study.loading import load_study
 from wearout.study.study_file import DEFAULT_CASE
 
 _COLUMNS = (0, 2, 4, 5)  # of the overview: the name, the ratio and the two lives
-_FIGURES_ONLY = "<style>header, h2, footer, figcaption { display: none } body { padding: 0 20px }</style>"
+_FIGURES_ONLY = (
+    "<style>header, summary, button, footer, figcaption { display: none } * { border: 0 !important }</style>"
+)
 
 
 def picture(name: str, figures: list[Figure], height_px: int) -> None:

@@ -109,7 +109,7 @@ class OpenPage:
         return [dict(zip(headings, (cell.text for cell in row.all("td")), strict=True)) for row in rows]
 
     def check(self):
-        assert self.complaints == []
+        assert self.complaints == [], self.complaints
         programs = [
             node for node in self.dom.all("script") if node.attributes.get("type") != "application/json"
         ]

@@ -104,12 +104,12 @@ def highlights(comparison: Comparison) -> list[Highlight]:
 
 
 def lives(comparison: Comparison) -> Figure:
-    entries = comparison.entries.values()
+    entries = [comparison.entries[name] for name in comparison.counted]
     series = {
         "Chips alone": [entry["chips_b10_years"] for entry in entries],
         "Whole converter": [entry["converter"]["b10_years"] for entry in entries],
     }
-    chart = grouped_bars(list(comparison.entries), series, Axis("B10 (years)", "log"))
+    chart = grouped_bars(comparison.counted, series, Axis("B10 (years)", "log"))
     endless = None in series["Chips alone"]
     return Figure("lives", "Life of the converter", chart, "A life without end has no bar." * endless)
 

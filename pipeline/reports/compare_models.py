@@ -48,7 +48,7 @@ def curves(comparison: Comparison) -> list[Figure]:
     lasts: list[Mark] = [*shades]
     shares: list[Mark] = [*shades]
     at_typical = []
-    for name, (ink, dash) in _styles(comparison.runs).items():
+    for name, (ink, dash) in _styles(comparison.counted).items():
         model = chip_model(comparison.runs[name].setup, chip)
         style, wear = (ink, dash, 3.0 if name == benchmark else 1.6), comparison.wear[name]
         lasts.append(Line(name, swings_k, model(swings_k, cycle["mean_c"], cycle["heating_s"]), *style))
@@ -108,7 +108,7 @@ def _typical_cycles(comparison: Comparison) -> Table:
 
 
 def damage_bars(comparison: Comparison) -> Figure:
-    chip, names = comparison.chip, list(comparison.runs)
+    chip, names = comparison.chip, list(comparison.counted)
     parts = {chip: chip, "One capacitor": CAPACITOR}
     series = {label: [comparison.damage(name, part) for name in names] for label, part in parts.items()}
     chart = grouped_bars(names, series, Axis("Damage per year", "log"), show=exponential)

@@ -9,7 +9,8 @@ import numpy as np
 from wearout.analyses.sweep import Sweep, where
 from wearout.analyses.sweep_grid import is_number, label
 from wearout.analyses.sweep_results import LIVES, OF_A_DUTY, column, quantities
-from wearout.reports.charts.axes import Axis, Floats
+from wearout.arrays import Floats
+from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.drawing import Chart, colour
 from wearout.reports.charts.lines import Band, Line, Mark, xy_chart

@@ -80,7 +80,7 @@ def read_extremes(run: Run, stage: str, edges: NDArray[np.int64], usual: bool = 
     With `usual`, the quartiles are estimated from samples that are picked evenly, with some jitter.
     """
     columns: dict[str, tuple[Floats, Floats]] = {}
-    picks: dict[str, list[NDArray[np.float32]]] = {}
+    picks: dict[str, list[Floats]] = {}
     places = (
         np.arange(PICKS_IN_STRETCH) + np.random.default_rng(0).random(PICKS_IN_STRETCH)
     ) / PICKS_IN_STRETCH
@@ -97,7 +97,9 @@ def read_extremes(run: Run, stage: str, edges: NDArray[np.int64], usual: bool = 
             low[met] = np.minimum(low[met], np.minimum.reduceat(values, starts))
             high[met] = np.maximum(high[met], np.maximum.reduceat(values, starts))
             if usual:
-                picks.setdefault(name, []).append(values[picked[(picked >= at) & (picked < end)] - at])
+                picks.setdefault(name, []).append(
+                    values[picked[(picked >= at) & (picked < end)] - at].astype(np.float64)
+                )
         at = end
     quantiles = {
         name: np.quantile(np.concatenate(each).reshape(-1, PICKS_IN_STRETCH), USUAL_SHARES, axis=1)

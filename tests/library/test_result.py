@@ -1,5 +1,6 @@
 """A result's series, figures and view in a notebook, fresh and opened again."""
 
+import itertools
 import shutil
 import sys
 from pathlib import Path
@@ -145,6 +146,18 @@ def test_without_its_series_a_result_still_plots_its_peaks(tmp_path):
     )
     with pytest.raises(wearout.InputError, match="was not kept"):
         opened.series("losses")
+    assert "losses" not in opened.plots
+    assert all(opened.plot(name).axes for name in opened.plots)
+
+
+def test_no_two_labels_of_the_models_figure_overlap(result):
+    figure = result.plot("models")
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    boxes = [
+        text.get_window_extent() for text in (*axes.get_xticklabels(), *axes.get_yticklabels(), *axes.texts)
+    ]
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
 def test_what_is_no_result_is_refused(tmp_path):

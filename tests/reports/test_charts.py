@@ -91,7 +91,8 @@ def test_hovering_over_a_cell_names_it(tab):
 
 def test_a_click_on_the_legend_hides_a_line_and_a_drag_zooms(tab):
     tab.mouse.click(*middles(tab, "lines", ".legendtoggle")[1])
-    tab.wait_for_function("document.querySelectorAll('#figure-lines .scatterlayer .trace').length == 1")
+    tab.locator("#figure-lines .scatterlayer .js-line").wait_for(state="detached")
+    assert tab.locator("#figure-lines .scatterlayer .point").count() == 2
     ((left, top, right, bottom),) = boxes(tab, "lines", ".nsewdrag")
     tab.mouse.move(left + 0.25 * (right - left), (top + bottom) / 2)
     tab.mouse.down()

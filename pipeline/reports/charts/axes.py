@@ -108,21 +108,19 @@ class Axis:
     def _round_ticks(self, low: float, high: float) -> list[tuple[float, str]]:
         if self.kind == "weibull":
             return [(share, f"{100 * share:g}") for share in _WEIBULL_TICKS]
-        if self.kind == "linear" or high - low < 0.8:
+        if self.kind == "log":
+            stride, plain = math.ceil((high - low) / 6), low >= -4 and high <= 5
+            powers = [power for power in range(math.ceil(low), math.floor(high) + 1) if power % stride == 0]
+            if len(powers) >= 3 or high - low > 2:
+                return [(10.0**n, f"{10.0**n:,g}" if plain else power_of_ten(n)) for n in powers]
+        if self.kind == "log" and high - low > 0.8:
+            decades = 10.0 ** np.arange(math.floor(low), math.ceil(high) + 1)
+            values = np.outer(decades, (1, 3) if high - low > 1.4 else (1, 2, 5)).ravel()
+        else:
             least, most = self.unstraightened([low, high])
-            step = round_step((most - least) / 6)
+            step = round_step((most - least) / 5)
             values = step * np.arange(math.floor(least / step), math.ceil(most / step) + 1)
-            return [(value, f"{value:,.8g}") for value in values.tolist()]
-        powers = range(math.floor(low), math.ceil(high) + 1)
-        if high - low < 2.4:
-            values = np.outer(10.0 ** np.array(powers), (1, 2, 5)).ravel()
-            return [(value, f"{value:,g}") for value in values.tolist()]
-        stride, plain = math.ceil((high - low) / 7), low >= -4 and high <= 5
-        return [
-            (10.0**power, f"{10.0**power:,g}" if plain else power_of_ten(power))
-            for power in powers
-            if power % stride == 0
-        ]
+        return [(value, f"{value:,.8g}") for value in values.tolist()]
 
 
 def round_step(least: float) -> float:

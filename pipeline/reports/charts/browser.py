@@ -85,12 +85,14 @@ def _frame(title: str) -> Json:
         "zeroline": False,
         "gridcolor": GRID,
         "ticklabelstandoff": 3,
+        "tickangle": 0,
     }
 
 
 def _log_ticks(low: float, high: float) -> Json:
     """Ask for plain numbers where they are short, and for fewer ticks than plotly would set."""
-    ticks: Json = {"nticks": 8}
+    # Plotly labels only the powers of ten while it has more than 0.7 decades for each tick.
+    ticks: Json = {"nticks": min(int((high - low) / 0.71), 7) if high - low > 2 else 3}
     if low >= -4 and high <= 5:
         ticks["tickformat"] = ",~g"
     elif high - low < 3:
@@ -208,7 +210,8 @@ def _legend_px(labels: Sequence[str], wide: bool) -> int:
 def _xy(chart: XYChart) -> tuple[list[Json], Json] | None:
     if (limits := chart.limits()) is None:
         return None
-    traces, shapes = [], []
+    traces: list[Json] = []
+    shapes: list[Json] = []
     for index, mark in enumerate(chart.marks):
         if isinstance(mark, Shade | Rule):
             shapes += filter(None, [_shape(chart, mark, limits)])
@@ -252,7 +255,9 @@ def _bars(chart: Bars) -> tuple[list[Json], Json] | None:
             | _entry(name if several else "")
         )
     names = _ticks(groups, [shortened(name, 44 if chart.wide else 30) for name in chart.groups])
-    height = 60 + len(groups) * (14 * len(traces) + 10) + _legend_px(chart.series, chart.wide) * several
+    height = 60 + max(len(groups) * (14 * len(traces) + 10), 70)
+    if several:
+        height += 15 + _legend_px(chart.series, chart.wide)
     return traces, {
         "height": height,
         "xaxis": _axis(chart.axis, limits) | {"zeroline": True, "zerolinecolor": GREY},
@@ -300,7 +305,7 @@ def _heat(chart: HeatMap) -> tuple[list[Json], Json] | None:
         ([0, columns], [rows, 0]),
         strict=True,
     ):
-        layout[name] = _frame(label) | _ticks(*zip(*placed, strict=True)) | {"range": ends, "tickangle": 0}
+        layout[name] = _frame(label) | _ticks(*zip(*placed, strict=True)) | {"range": ends}
     if chart.marked is not None:
         row, column = chart.marked
         corners = {"x0": column, "x1": column + 1, "y0": row, "y1": row + 1}

@@ -35,7 +35,7 @@ class HeatMap(Chart):
         """Tell whether every cell's text fits into its cell."""
         rows, columns = self.cells.shape
         longest = max((len(text) for row in self.texts for text in row), default=0)
-        return rows <= 22 and 0 < columns * longest <= (90 if self.wide else 42)
+        return bool(rows <= 22 and 0 < columns * longest <= (90 if self.wide else 42))
 
     def ticks(self) -> tuple[Ticks, Ticks]:
         """Place the names of the columns and of the rows, counted in cells, and thin out crowded ones."""

@@ -59,7 +59,9 @@ class Band:
         low, median, high = self.usual
         labels = ("", "", self.label) if self.label else ("min to max", "middle half", "median")
         return [
-            Band(labels[0], self.x, self.low, self.high, self.colour, 0.1, outline=0.35),
+            Band(
+                labels[0], self.x, self.low, self.high, self.colour, 0.05 if self.label else 0.1, outline=0.4
+            ),
             Band(labels[1], self.x, low, high, self.colour, 0.3, outline=0),
             Line(labels[2], self.x, median, self.colour, width=1.5),
         ]

@@ -8,6 +8,7 @@ const unfold = document.getElementById("unfold");
 
 function draw(chart) {
   const width = chart.clientWidth;
+  if (!width) return;
   if (chart.layout) {
     if (chart.layout.width !== width) Plotly.relayout(chart, { width });
     return;
