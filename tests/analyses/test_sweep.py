@@ -298,5 +298,5 @@ def test_the_report_of_a_large_grid_with_endless_lives(tmp_path):
     page = read_page((tmp_path / "sweep.html").read_text(encoding="utf-8"))
     page.check()
     assert "Ranked from <b>site 0 to <b>site 24" in page.text("figure-b10_years-1")
-    assert "shortest to longest" in page.text("figure-b10_years-2")
+    assert page.chart("b10_years-2")["data"][0]["name"] == "shortest to longest"
     assert "Lives without end" in page.text("figure-weakest_chip_b10_years-2")

@@ -86,6 +86,7 @@ def _frame(title: str) -> Json:
         "gridcolor": GRID,
         "ticklabelstandoff": 3,
         "tickangle": 0,
+        "ticklabeloverflow": "allow",
     }
 
 
