@@ -16,7 +16,8 @@ from manual import DOCS, markdown, replace_block
 
 from wearout.analyses.compare_models import compare_models as models_compared
 from wearout.analyses.compare_profiles import compare_profiles as profiles_compared
-from wearout.analyses.comparison import Comparison, Runner
+from wearout.analyses.comparison import Comparison
+from wearout.engine.many import Batch
 from wearout.reports import compare_common, compare_models, compare_profiles
 from wearout.reports.page import Figure, Page, Section
 from wearout.store.folder import Folder
@@ -60,10 +61,12 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("wearout-out", "comparisons"))
     folder, setup = Folder(parser.parse_args().out), load_study(DEFAULT_CASE, {"storage.keep": "small"})
     started = time.perf_counter()
-    profiles = profiles_compared(setup, Runner(folder))
+    with Batch(folder) as batch:
+        profiles = profiles_compared(setup, batch)
     publish("profiles", profiles, compare_profiles.page(profiles), folder)
     halfway = time.perf_counter()
-    models = models_compared(setup, Runner(folder))
+    with Batch(folder) as batch:
+        models = models_compared(setup, batch)
     publish("models", models, compare_models.page(models), folder)
     print(f"Profiles: {halfway - started:.1f} s. Models: {time.perf_counter() - halfway:.1f} s.")
     curves = compare_models.curves(models)

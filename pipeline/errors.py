@@ -25,6 +25,10 @@ class OverloadError(InputError):
     """The converter cannot carry the profile, because it overmodulates or runs away thermally."""
 
 
+class Cancelled(Exception):
+    """The caller has cancelled the work. The stages that were complete by then stay stored."""
+
+
 class StudyWarning(UserWarning):
     """The library raises each of a result's `warnings` as this category."""
 

@@ -1,4 +1,4 @@
-"""Writes the manual's reference pages from the code: `python tools/reference.py`.
+"""Write the manual's reference pages from the code: `python tools/reference.py`.
 
 What stands above a page's mark is written by hand, and is kept.
 """
@@ -8,6 +8,7 @@ import dataclasses
 import functools
 import inspect
 import itertools
+import re
 import typing
 from collections.abc import Iterator
 from pathlib import Path
@@ -62,7 +63,7 @@ def _value(value: Any) -> str:
 
 
 def _constraints(annotation: Any) -> Iterator[Any]:
-    """Those of a key that may be left out stand inside its type."""
+    """Find the constraints of an optional key, which stand inside its type."""
     for inner in () if typing.get_origin(annotation) is list else typing.get_args(annotation):
         yield from inner.metadata if isinstance(inner, FieldInfo) else _constraints(inner)
 
@@ -87,7 +88,7 @@ def _choices(annotation: Any) -> list[Any]:
 
 
 def _facts(table: type[BaseModel], name: str) -> str:
-    """Which topologies have the key, its default, and the values that it may take."""
+    """Say which topologies have the key, and give its default and the values that it may take."""
     field, only = table.model_fields[name], ""
     choices = _choices(field.annotation)
     default = dataclasses.MISSING if field.is_required() and len(choices) != 1 else field.default
@@ -104,7 +105,7 @@ def _facts(table: type[BaseModel], name: str) -> str:
         only,
         "required" if default is dataclasses.MISSING else "",
         f"default {_value(default)}" if has_default else "",
-        ("or " * (has_default and bool(choices))) + ", ".join(_value(c) for c in choices if c != default),
+        ("or " if has_default and choices else "") + ", ".join(_value(c) for c in choices if c != default),
         _bounds(field),
     ]
     return "; ".join(filter(None, facts)).replace("; or ", ", or ")
@@ -125,7 +126,7 @@ def _columns() -> Iterator[str]:
 
 
 def _keys(tables: list[type[BaseModel]], path: str, listed: set[str]) -> Iterator[str]:
-    """The keys of a table in each of its forms, and then the tables inside it."""
+    """List the keys of a table in each of its forms, and then the tables inside it."""
     inside: list[str] = []
     for table in tables:
         if not table.__doc__:
@@ -143,7 +144,7 @@ def _keys(tables: list[type[BaseModel]], path: str, listed: set[str]) -> Iterato
                 inside += [f"\n{text}"] if text else _keys(inner, key, again)
             elif text:
                 facts = _facts(table, name)
-                yield f"- `{name}`{f' ({facts})' * bool(facts)}: {text}"
+                yield f"- `{name}` ({facts}): {text}" if facts else f"- `{name}`: {text}"
             else:
                 raise Undescribed(
                     f"the key {key} needs a docstring, on the line below it in {table.__name__}"
@@ -160,8 +161,8 @@ def study() -> Iterator[str]:
     yield from _keys([Study], "", set())
 
 
-def _entry(name: str, value: Any, whole: bool = False) -> str:
-    """A call with its arguments, or a class or a property, and its docstring's first paragraph."""
+def _entry(name: str, value: Any, arguments_too: bool = False) -> str:
+    """List a call with its signature, or a class or a property, and its docstring's first paragraph."""
     if not value.__doc__:
         raise Undescribed(f"{name} needs a docstring")
     text = inspect.cleandoc(value.__doc__)
@@ -170,8 +171,12 @@ def _entry(name: str, value: Any, whole: bool = False) -> str:
         arguments = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
         arguments = [each for each in arguments if each.name != "self"]
         name += str(signature.replace(parameters=arguments, return_annotation=signature.empty))
-    summary = " ".join((text if whole else text.partition("\n\n")[0]).split())
-    return f"- `{name}`: {summary}"
+    entry = f"- `{name}`: " + " ".join(text.partition("\n\n")[0].split())
+    if arguments_too:
+        section = text.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
+        for argument, words in re.findall(r"(?m)^(\w+) : .*\n((?: .*\n?)+)", section):
+            entry += f"\n    - `{argument}`: {' '.join(words.split())}"
+    return entry
 
 
 def library() -> Iterator[str]:
@@ -183,7 +188,7 @@ def library() -> Iterator[str]:
             if inspect.ismodule(value):
                 continue
             # The other calls refer to the arguments of `run`.
-            yield _entry(name, value, whole=name == "run")
+            yield _entry(name, value, arguments_too=name == "run")
             for member in vars(value) if inspect.isclass(value) else ():
                 if not member.startswith("_") and member not in inspect.get_annotations(value):
                     yield "    " + _entry(member, getattr(value, member))
@@ -193,7 +198,7 @@ PAGES = {"study.md": study, "library.md": library}
 
 
 def page(name: str) -> str:
-    """The page as it should be."""
+    """Give the page as it should be."""
     by_hand = (DOCS / name).read_text(encoding="utf-8").partition(MARK)[0]
     return by_hand + MARK + "\n".join(PAGES[name]()).replace("\n\n\n", "\n\n") + "\n"
 

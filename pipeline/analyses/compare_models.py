@@ -1,17 +1,19 @@
-"""Every lifetime model on one set of stored cycles (Zhang, section 4.3)."""
+"""Evaluate every lifetime model on one set of stored cycles (Zhang, section 4.3)."""
 
 import contextlib
+import copy
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from wearout import lifetime_models
-from wearout.analyses.comparison import Comparison, Runner, choose_benchmark
+from wearout.analyses.comparison import Comparison, choose_benchmark, without_spares_question
+from wearout.engine.many import Batch
 from wearout.engine.runner import Run
 from wearout.errors import InputError
-from wearout.lifetime_models import ModelError
+from wearout.lifetime_models import LifetimeModel, ModelError
+from wearout.lifetime_models.fitting import TABLE_4_2, fit_to_table
 from wearout.parts.hardware import chip_model
 from wearout.study.loading import Setup
 from wearout.text import duration, number, rough
@@ -19,7 +21,7 @@ from wearout.text import duration, number, rough
 _FITTED = "-fitted"
 _MADE_UP = "example-table"
 _SHARED_KEYS = ("elastic_k", "heating_limits_s", "bond_current_a", "voltage_class_v", "bond_diameter_um")
-"""They mean the same in every model that takes them, unlike a coefficient."""
+"""These keys mean the same in every model that takes them, unlike a coefficient."""
 
 
 def _library(notes: list[str]) -> list[str]:
@@ -31,58 +33,78 @@ def _library(notes: list[str]) -> list[str]:
 
 
 def _shared_settings(setup: Setup) -> dict[str, Any]:
-    """A `run` with another model drops the study file's lifetime keys, but not those of `--set`."""
+    """Find the lifetime keys that every model gets. These are settings, which a run would keep too."""
     own = setup.study.lifetime.model_dump()
     given = {key for layer in setup.layers[1:] for key in layer.values.get("lifetime", ())}
     return {key: own[key] for key in _SHARED_KEYS if key in given and key in own}
 
 
-def _with_model(setup: Setup, name: str) -> Setup:
-    """The study's own model keeps its parameters. That the others lack them is said once, for all."""
-    if name == setup.model.name:
-        return setup
+def _model(setup: Setup, wanted: Any) -> LifetimeModel:
+    """Make the model that a name or an object stands for. The study's own keeps its parameters."""
+    if not isinstance(wanted, str):
+        return lifetime_models.get(wanted)
+    if wanted == setup.model.name:
+        return setup.model
     parameters = {}
     for key, value in _shared_settings(setup).items():
         with contextlib.suppress(ModelError):
-            lifetime_models.get(name, **{key: value})
+            lifetime_models.get(wanted, **{key: value})
             parameters[key] = value
-    return setup.varied(model=lifetime_models.get(name, **parameters))
+    return lifetime_models.get(wanted, **parameters)
+
+
+def _add(models: dict[str, LifetimeModel], model: LifetimeModel) -> str:
+    """List a model under its own name, with a number if another has that name. Return the name."""
+    name, number = model.name, 1
+    while name in models and models[name].fingerprint() != model.fingerprint():
+        number += 1
+        name = f"{model.name} ({number})"
+    if name not in models:
+        models[name] = model if name == model.name else copy.copy(model)
+        models[name].name = name
+    return name
 
 
 def _as_published(
-    setup: Setup, chosen: Sequence[str], benchmark: str | None, notes: list[str]
-) -> dict[str, Setup]:
-    own = setup.model.name
-    names = list(chosen) or _library(notes)
-    reference = benchmark or own
-    if reference.lower() not in map(str.lower, names):
-        names.insert(0, reference)
-    if not chosen and own not in names:
-        names.insert(0, own)
+    setup: Setup, chosen: Sequence[Any], benchmark: Any, notes: list[str]
+) -> tuple[dict[str, LifetimeModel], str]:
+    """Give the models to compare by their names, and the benchmark's name."""
+    models: dict[str, LifetimeModel] = {}
+    for wanted in chosen or _library(notes):
+        _add(models, _model(setup, wanted))
+    listed = list(models)
+    if not chosen:
+        _add(models, setup.model)
+    if not (isinstance(benchmark, str) and benchmark.lower() in map(str.lower, models)):
+        benchmark = _add(models, _model(setup, benchmark or setup.model))
     if keys := [
         key
         for key, value in setup.study.lifetime.model_dump().items()
         if key not in ("model", "file", *_shared_settings(setup)) and value is not None
+        if setup.own_model is None
     ]:
         notes.append(
-            f"The study's lifetime keys ({', '.join(keys)}) apply to '{own}' only. The other "
+            f"The study's lifetime keys ({', '.join(keys)}) apply to '{setup.model.name}' only. The other "
             "models keep their own values."
         )
-    return {name: _with_model(setup, name) for name in names}
+    return {name: models[name] for name in sorted(models, key=listed.__contains__)}, benchmark
 
 
-def _fitted(setup: Setup, chosen: Sequence[str]) -> dict[str, Setup]:
-    from wearout.lifetime_models.fitting import TABLE_4_2, fit_to_table
-
-    setups = {setup.model.name: setup}
-    for name in [each.removesuffix(_FITTED) for each in chosen if each != setup.model.name] or TABLE_4_2:
-        try:
-            model = fit_to_table(name, setup.model)
-        except ModelError as error:
-            raise ModelError(f"--fit: {error}") from None
-        model.name = name + _FITTED
-        setups[model.name] = setup.varied(model=model)
-    return setups
+def _fitted(setup: Setup, chosen: Sequence[Any], benchmark: Any) -> tuple[dict[str, LifetimeModel], str]:
+    """Do as `_as_published`, with each named formula fitted to the study's table. Objects are not fitted."""
+    models = {setup.model.name: setup.model}
+    for wanted in [each for each in chosen if each != setup.model.name] or TABLE_4_2:
+        if isinstance(wanted, str):
+            name = wanted.removesuffix(_FITTED)
+            try:
+                wanted = fit_to_table(name, setup.model)
+            except ModelError as error:
+                raise ModelError(f"`fit`: {error}") from None
+            wanted.name = name + _FITTED
+        _add(models, lifetime_models.get(wanted))
+    if not isinstance(benchmark, str):
+        benchmark = _add(models, _model(setup, benchmark or setup.model))
+    return models, benchmark + _FITTED if benchmark + _FITTED in models else benchmark
 
 
 def _spread(comparison: Comparison) -> Iterator[str]:
@@ -100,7 +122,7 @@ def _spread(comparison: Comparison) -> Iterator[str]:
 
 
 def _cycles_to_failure(comparison: Comparison, cycle: dict[str, float]) -> dict[str, float]:
-    """Under each model that the cycle harms at all, from the fewest to the most."""
+    """Give the cycles to failure under each model that the cycle harms, from the fewest to the most."""
     lasts = {
         name: float(chip_model(comparison.runs[name].setup, comparison.chip)(**cycle))
         for name in comparison.counted
@@ -109,7 +131,7 @@ def _cycles_to_failure(comparison: Comparison, cycle: dict[str, float]) -> dict[
 
 
 def _heating(comparison: Comparison, cycle: dict[str, float]) -> Iterator[str]:
-    """A sentence where the models are far closer at a heating time that the benchmark was tested on.
+    """Say so where the models are far closer at a heating time that the benchmark was tested on.
 
     Factors multiply, so its share is judged by their logarithms: most is over a half, little under a fifth.
     """
@@ -131,7 +153,7 @@ def _heating(comparison: Comparison, cycle: dict[str, float]) -> Iterator[str]:
 
 
 def _causes(comparison: Comparison) -> Iterator[str]:
-    """Where the benchmark's damage lies, how far the models are apart there, and which look elsewhere."""
+    """Say where the benchmark's damage lies, how far the models differ there, and which look elsewhere."""
     chip, benchmark = comparison.chip, comparison.benchmark
     entries = {name: comparison.entries[name] for name in comparison.counted}
     if (cycle := entries[benchmark]["typical_cycle"]) is None:
@@ -168,25 +190,39 @@ def _causes(comparison: Comparison) -> Iterator[str]:
 
 
 def compare_models(
-    setup: Setup, runner: Runner, chosen: Sequence[str] = (), benchmark: str | None = None, fit: bool = False
+    setup: Setup,
+    batch: Batch,
+    until: str = "reliability",
+    from_stage: str | None = None,
+    *,
+    chosen: Sequence[Any] = (),
+    benchmark: Any = None,
+    fit: bool = False,
 ) -> Comparison:
-    """The models `chosen`, or else all. The benchmark, by default the study's own model, is always there.
+    """Compare the models `chosen`, or else all, with the benchmark, which is by default the study's own.
 
     With `fit` they are the formulas of Table 4.2, each fitted to the study's B10 table. A model of the
     library that cannot be evaluated is left out with a warning, unless it was asked for.
     """
     notes: list[str] = []
-    setups = _fitted(setup, chosen) if fit else _as_published(setup, chosen, benchmark, notes)
-    if fit and f"{benchmark}{_FITTED}" in setups:
-        benchmark = f"{benchmark}{_FITTED}"
-    benchmark = choose_benchmark(benchmark or setup.model.name, list(setups))
-    runs: dict[str, Run] = {benchmark: runner.run(setups[benchmark])}
-    if runner.from_stage not in (None, "reliability"):  # All earlier stages are shared, and now fresh.
-        runner = replace(runner, from_stage="damage" if "damage" in runs[benchmark].stages else None)
+    # The models share all long series, so these are stored as a run of the study would store them.
+    setup = without_spares_question(setup).varied({"storage.keep": setup.study.storage.keep})
+    if fit:
+        models, benchmark = _fitted(setup, chosen, benchmark)
+    else:
+        models, benchmark = _as_published(setup, chosen, benchmark, notes)
+    benchmark = choose_benchmark(benchmark, list(models))
+    setups = {
+        name: setup if each is setup.model else setup.varied(model=each) for name, each in models.items()
+    }
+    batch.expected = len(setups)
+    runs: dict[str, Run] = {benchmark: batch.run(setups[benchmark], until, from_stage)}
+    if from_stage not in (None, "reliability"):  # All earlier stages are shared, and now fresh.
+        from_stage = "damage" if "damage" in runs[benchmark].stages else None
     for name in [name for name in setups if name != benchmark]:
         try:
-            runs[name] = runner.run(setups[name])
-        except (InputError, ModelError) as error:
+            runs[name] = batch.run(setups[name], until, from_stage)
+        except InputError as error:
             if chosen:
                 raise
             notes.append(f"'{name}' is left out. {error}")

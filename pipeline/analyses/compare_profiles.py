@@ -1,16 +1,16 @@
-"""One record at several resolutions, and wind through both power models (Zhang, section 4.2)."""
+"""Run one record at several resolutions, and wind through both power models (Zhang, section 4.2)."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from wearout.analyses.comparison import Comparison, Runner, choose_benchmark, ratio
+from wearout.analyses.comparison import Comparison, choose_benchmark, ratio, without_spares_question
+from wearout.engine.many import Batch
 from wearout.engine.missions import duration_s
 from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError
 from wearout.operation.profile import Shape, Source
-from wearout.operation.record import Records
 from wearout.study.loading import Setup
 from wearout.text import number, signed
 
@@ -32,7 +32,7 @@ class _Variant:
     about: str
     settings: dict[str, Any]
     average_s: float = 0
-    """The shortest record that it can be made of."""
+    """A record must be at least this long for the variant to be made of it."""
 
 
 def _step_name(step_s: float) -> str:
@@ -43,12 +43,12 @@ def _step_name(step_s: float) -> str:
 
 
 def _multiple(wanted_s: float, step_s: float) -> float:
-    """The whole multiple of a step that is nearest to `wanted_s`."""
+    """Give the whole multiple of a step that is nearest to `wanted_s`."""
     return float(f"{max(round(wanted_s / step_s), 1) * step_s:.12g}")
 
 
 def _wind_variants(record_s: float) -> dict[str, _Variant]:
-    """Table 4.1. Means come from the record itself where its step allows, and else from the 1 s wind."""
+    """List the variants of Table 4.1. Means come from the record if its step allows, else from 1 s wind."""
     fine_s = min(record_s, 1.0)
 
     def variant(about: str, model: str, wanted_s: float, again: bool = False) -> _Variant:
@@ -71,7 +71,7 @@ def _wind_variants(record_s: float) -> dict[str, _Variant]:
 
 
 def _load_variants(record_s: float) -> dict[str, _Variant]:
-    """The usual steps up to an hour, and longer ones until there are two."""
+    """List the usual steps up to an hour, and longer ones until there are two."""
     steps_s = sorted({_multiple(each, record_s) for each in _LOAD_STEPS_S if each > 1.5 * record_s})
     for factor in (6, 4)[: max(2 - len(steps_s), 0)]:
         steps_s.append(_multiple(factor * max([record_s, *steps_s]), record_s))
@@ -86,7 +86,7 @@ def _duration_s(run: Run) -> float:
 
 
 def _shape(setup: Setup) -> Shape:
-    """Of missions, the coarsest one's. Their own keys would override those of the variants."""
+    """Give the record's shape, or the coarsest mission's. Refuse keys that would override a variant's."""
     shapes = [Source(each).shape for each in setup.runs]
     own = {"average_s", "regenerate", "regenerate_average"}
     if (
@@ -107,9 +107,9 @@ def _peak(run: Run) -> float:
     return float(max(map(abs, extremes.get("p_w") or extremes["p_pu"])))
 
 
-def _same_scale(setup: Setup, finest: Run, runner: Runner) -> dict[str, Any]:
+def _same_scale(setup: Setup, finest: Run, batch: Batch) -> dict[str, Any]:
     """Averaging lowers the peak, so `scale_to_rated` alone would raise a coarser variant's whole load."""
-    profile = replace(runner, until="profile", from_stage=None).run(setup)
+    profile = batch.run(setup, "profile")
     return {"power.scale": setup.study.power.scale * _peak(profile) / _peak(finest)}
 
 
@@ -129,7 +129,7 @@ def _notes_on_record(setup: Setup, shape: Shape) -> Iterator[str]:
 
 
 def _reason(comparison: Comparison, name: str, finest: str) -> str:
-    """What sets a variant apart from the finest one, in the numbers that its damage follows from."""
+    """Say what sets a variant apart from the finest one, in the numbers that its damage follows from."""
     chip = comparison.chip
     ours, theirs = (comparison.entries[each]["components"][chip] for each in (name, finest))
     slow, periodic = (
@@ -164,7 +164,7 @@ def _reason(comparison: Comparison, name: str, finest: str) -> str:
 
 
 def _ordering(comparison: Comparison) -> None:
-    """The claims of section 4.2.2, judged on the damage of the comparison's chip, and checked on the rest."""
+    """Judge the claims of section 4.2.2 on the comparison's chip, and check them on the other chips."""
     chip = comparison.chip
 
     def judge(name: str, part: str) -> dict[str, Any]:
@@ -213,12 +213,19 @@ def _coarser_steps(comparison: Comparison) -> Iterator[str]:
         yield _reason(comparison, coarser[-1], finest)
 
 
-def compare_profiles(setup: Setup, runner: Runner, benchmark: str | None = None) -> Comparison:
-    """The five variants of a wind record, or a load profile at its own step and coarser ones.
+def compare_profiles(
+    setup: Setup,
+    batch: Batch,
+    until: str = "reliability",
+    from_stage: str | None = None,
+    *,
+    benchmark: str | None = None,
+) -> Comparison:
+    """Compare the five variants of a wind record, or a load profile at its own step and coarser ones.
 
     No variant stores a long series. One that the record is too short for is left out, with a warning.
     """
-    base = setup.varied(
+    base = without_spares_question(setup).varied(
         {"profile.average_s": None, "profile.regenerate_average": None, "storage.keep": "small"}
     )
     shape = _shape(base)
@@ -226,20 +233,20 @@ def compare_profiles(setup: Setup, runner: Runner, benchmark: str | None = None)
     finest = next(iter(variants))
     benchmark = choose_benchmark(benchmark or finest, list(variants))
     notes, runs = list(_notes_on_record(setup, shape)), dict[str, Run]()
-    with runner.folder.working() as scratch:
-        runner = replace(runner, records=Records(scratch))
-        for name, variant in variants.items():
-            if runs and variant.average_s > _duration_s(runs[finest]):
-                notes.append(f"{name} is left out: the record covers only {_duration_s(runs[finest]):g} s.")
-                continue
-            if runs and base.study.profile.scale_to_rated and not (shape.is_wind or shape.is_sun):
-                variant.settings.update(_same_scale(base.varied(variant.settings), runs[finest], runner))
-            try:
-                runs[name] = runner.run(base.varied(variant.settings))
-            except OverloadError as error:
-                if not runs:
-                    raise
-                notes.append(f"{name} is left out. {error}")
+    batch.share_records()
+    batch.expected = len(variants)
+    for name, variant in variants.items():
+        if runs and variant.average_s > _duration_s(runs[finest]):
+            notes.append(f"{name} is left out: the record covers only {_duration_s(runs[finest]):g} s.")
+            continue
+        if runs and base.study.profile.scale_to_rated and not (shape.is_wind or shape.is_sun):
+            variant.settings.update(_same_scale(base.varied(variant.settings), runs[finest], batch))
+        try:
+            runs[name] = batch.run(base.varied(variant.settings), until, from_stage)
+        except OverloadError as error:
+            if not runs:
+                raise
+            notes.append(f"{name} is left out. {error}")
     if _duration_s(runs[finest]) < _WEEK_S and not setup.in_runs:
         notes.append("The record covers less than a week, so the ratios rest on few large cycles.")
     comparison = Comparison("variants", runs, choose_benchmark(benchmark, list(runs)), notes)

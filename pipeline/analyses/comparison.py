@@ -1,93 +1,67 @@
-"""What the comparisons share: several runs of one study, each set against a benchmark."""
+"""Set several runs of one study against a benchmark."""
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wearout.analyses.other_arms import own_converter
 from wearout.analyses.wear import Wear
 from wearout.constants import CAPACITOR
-from wearout.engine.runner import Run, run_stages
+from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
-from wearout.operation.record import Records
 from wearout.parts.layout import Layout
 from wearout.reliability.weibull import Weibull
 from wearout.results.caveats import reading_notes
 from wearout.results.summary import summarize
-from wearout.store.folder import FORMAT, Folder
+from wearout.store.folder import FORMAT
 from wearout.study.keys.system import Rates
 from wearout.study.loading import Setup
-from wearout.study.schema import Study
 from wearout.text import LONGEST_YEARS, number
-
-if TYPE_CHECKING:
-    from wearout.engine.stream import Progress
 
 _HIDDEN = 1.2
 """The converter's life hides a difference where the chips' own lives spread this many times as wide."""
 
 
-def _with_system(study: Study, **keys: Any) -> Study:
-    return study.model_copy(update={"system": study.system.model_copy(update=keys)})
-
-
-@dataclass(frozen=True)
-class Runner:
-    """Runs variants of a study in one folder, and leaves the folder's record of its latest run alone."""
-
-    folder: Folder
-    until: str = "reliability"
-    from_stage: str | None = None
-    progress: "Progress | None" = None
-    records: Records | None = None
-
-    def run(self, setup: Setup) -> Run:
-        """Without the spares question, which is slow to answer and changes no life that is compared."""
-        return run_stages(
-            setup.varied({"system.maintenance_years": None, "system.target": None}),
-            self.folder,
-            until=self.until,
-            from_stage=self.from_stage,
-            progress=self.progress,
-            latest=False,
-            records=self.records,
-        )
+def without_spares_question(setup: Setup) -> Setup:
+    """Drop the search for spares, which is slow and changes no life that is compared."""
+    return setup.varied({"system.maintenance_years": None, "system.target": None})
 
 
 def _chips_b10_years(run: Run) -> float | None:
-    """The converter's B10 if nothing failed but its chips, by wear."""
+    """Give the converter's B10 if nothing failed but its chips, by wear."""
     own = own_converter(run)
     groups = [parts | {CAPACITOR: Weibull(parts[CAPACITOR].shape, math.inf)} for parts in own.groups]
-    return replace(own, study=_with_system(own.study, fit=Rates()), groups=groups).lives["b10_years"]
+    study = own.study.model_copy(update={"system": own.study.system.model_copy(update={"fit": Rates()})})
+    return replace(own, study=study, groups=groups).lives["b10_years"]
 
 
 def ratio(value: float | None, benchmark: float | None) -> float | None:
-    """None where either is a life without end, or the benchmark is zero."""
+    """Divide by the benchmark. Give None where either is a life without end, or the benchmark is zero."""
     found = value / benchmark if value is not None and benchmark else math.inf
     return found if math.isfinite(found) else None
 
 
 def choose_benchmark(wanted: str, names: list[str]) -> str:
-    """The name among `names`, whatever its case."""
+    """Find the wanted name among `names`, whatever its case."""
     found = [name for name in names if name == wanted] or [
         name for name in names if name.lower() == wanted.lower()
     ]
     if not found:
-        raise InputError(f"--benchmark {wanted} is not among those compared. {did_you_mean(wanted, names)}")
+        raise InputError(f"`benchmark` {wanted} is not among those compared. {did_you_mean(wanted, names)}")
     return found[0]
 
 
 class Comparison:
-    """`entries` holds each run's part of the result. Runs that stopped early have what they reached."""
+    """Runs that are compared. `entries` holds each one's figures, as far as the stages that it reached."""
 
     def __init__(self, kind: str, runs: Mapping[str, Run], benchmark: str, warnings: list[str]) -> None:
         self.kind, self.runs, self.benchmark = kind, dict(runs), benchmark
         self.layout = Layout.of(runs[benchmark].setup.study)
         self.complete = "reliability" in runs[benchmark].stages
         self.counted = list(runs)
-        """The runs over which a spread is stated."""
+        """A spread is stated over these runs."""
         self.findings: list[str] = []
         self.extra: dict[str, Any] = {}
         kept = ("profile", "components", "converter", "weakest_part", "warnings", "assumptions")
@@ -102,7 +76,7 @@ class Comparison:
             self._relate()
 
     def _take_common(self, key: str) -> list[str]:
-        """Moves out of the entries the sentences that all of them have."""
+        """Move out of the entries the sentences that all of them have."""
         entries = self.entries.values()
         common = [each for each in self.entries[self.benchmark][key] if all(each in e[key] for e in entries)]
         for entry in entries:
@@ -129,7 +103,7 @@ class Comparison:
 
     @cached_property
     def chip(self) -> str:
-        """The chip that the findings speak of: the one with the most damage in the benchmark."""
+        """Name the chip that the findings speak of: the one with the most damage in the benchmark."""
         names = [self.benchmark, *self.runs]  # Where the benchmark has none, the next run decides.
         return max(self.layout.chips, key=lambda chip: [self.damage(name, chip) for name in names])
 
@@ -138,7 +112,7 @@ class Comparison:
         return {name: Wear.of(run, self.chip) for name, run in self.runs.items()}
 
     def hidden_difference(self) -> Iterator[str]:
-        """A sentence where the converter's life says less than the chips' own."""
+        """Say so where the converter's life tells less than the chips' own."""
         whole = [self.entries[name]["converter"]["b10_years"] or math.inf for name in self.counted]
         chips = [self.entries[name]["chips_b10_years"] or math.inf for name in self.counted]
         if math.inf in (max(whole), min(chips)) or max(chips) * min(whole) < _HIDDEN * max(whole) * min(
@@ -151,16 +125,17 @@ class Comparison:
         low, high = number(min(whole)), number(max(whole))
         span = f"is {low} years throughout" if low == high else f"lies between {low} and {high} years"
         longest = f"{number(max(chips))} years" if math.isfinite(max(chips)) else "a life without end"
-        yield (
+        sentence = (
             f"The {cause} hide {'the' if max(whole) < _HIDDEN * min(whole) else 'part of the'} difference. "
             f"The converter's B10 {span}, while that of its chips alone runs from "
             f"{number(min(chips))} to {longest}."
-            + f" Lives over {LONGEST_YEARS} years only rank the {self.kind}."
-            * (max(chips) > LONGEST_YEARS)
         )
+        if max(chips) > LONGEST_YEARS:
+            sentence += f" Lives over {LONGEST_YEARS} years only rank the {self.kind}."
+        yield sentence
 
     def result(self) -> dict[str, Any]:
-        """The comparison as one JSON value.
+        """Give the comparison as one JSON value.
 
         An entry's `ratio` has each part's damage, `b10` and `chips_b10` over the benchmark's. Its
         `typical_cycle` has the medians of swing, mean and heating time, weighted by the damage of `chip`. It

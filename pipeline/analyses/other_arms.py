@@ -1,12 +1,13 @@
-"""A study's converter with another arm. Where that changes the submodule's voltage, it is run again."""
+"""Give a study's converter another arm, and run it again where that changes the submodule's voltage."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wearout.converters.mmc import HalfBridge
-from wearout.engine.runner import Run, run_stages
+from wearout.engine.many import Batch, Progress
+from wearout.engine.runner import Run
 from wearout.errors import OverloadError
 from wearout.reliability.assessment import against_spares
 from wearout.reliability.part_lives import group_wear, stored_weibulls
@@ -15,9 +16,6 @@ from wearout.reliability.system import Converter
 from wearout.store.folder import Folder
 from wearout.study.loading import Setup
 from wearout.study.schema import Study
-
-if TYPE_CHECKING:
-    from wearout.engine.stream import Progress
 
 MOST_SAMPLES = 1_000_000
 """A report runs other arms only up to this many samples, counted once for each group of a cabinet."""
@@ -29,12 +27,12 @@ def own_converter(run: Run) -> Converter:
 
 
 def _sharing(study: Study) -> int:
-    """How many submodules share an arm's voltage."""
+    """Count the submodules that share an arm's voltage."""
     return study.topology.sharing if isinstance(study.topology, HalfBridge) else 1
 
 
-def run_arm(run: Run, keys: Mapping[str, Any], folder: Folder, progress: "Progress | None" = None) -> Run:
-    """The run up to the damage with those keys of `[converter]`. No long series is stored for it."""
+def run_arm(run: Run, keys: Mapping[str, Any], batch: Batch) -> Run:
+    """Give the run up to the damage with those keys of `[converter]`. No long series is stored for it."""
     setup = run.setup.varied({"converter": keys, "storage.keep": "small"})
     own = run.setup.study.converter
     if _sharing(setup.study) == _sharing(run.setup.study):
@@ -43,16 +41,18 @@ def run_arm(run: Run, keys: Mapping[str, Any], folder: Folder, progress: "Progre
     if setup.study.cabinet:
         # A cabinet's rises are given for its own submodules, so it keeps those and takes only the voltage.
         computed = _with_converter(setup, own, redundancy="active", required_submodules=_sharing(setup.study))
-    return replace(run_stages(computed, folder, until="damage", progress=progress, latest=False), setup=setup)
+    return replace(batch.run(computed, "damage"), setup=setup)
 
 
 def _with_converter(setup: Setup, converter: Any, **keys: Any) -> Setup:
+    """Put another converter in the study unchecked, which `Setup.varied` cannot: a cabinet may have fewer
+    places than the submodules that share the voltage."""
     study = setup.study.model_copy(update={"converter": converter.model_copy(update=keys)})
     return replace(setup, study=study)
 
 
 def arm_converter(own: Converter, run: Run) -> Converter:
-    """The system of a run of `run_arm`. An arm of unequal submodules keeps the mix that it has in `own`."""
+    """Give the system of a run of `run_arm`. An arm of unequal submodules keeps its mix from `own`."""
     study, groups = run.setup.study, own.groups
     if _sharing(study) != _sharing(own.study):
         wear = (
@@ -64,8 +64,8 @@ def arm_converter(own: Converter, run: Run) -> Converter:
     return replace(converter_of(placed, run.stages, groups), study=study)
 
 
-def with_other_spares(run: Run) -> Run:
-    """The run with the figures for other numbers of spares that its reliability stage had to leave out."""
+def with_other_spares(run: Run, progress: Progress | None = None) -> Run:
+    """Add the figures for other numbers of spares, which the run's reliability stage had to leave out."""
     facts, own = run.facts("reliability"), own_converter(run)
     if not own.shares_load or run.facts("profile")["samples"] * len(own.groups) > MOST_SAMPLES:
         return run
@@ -77,9 +77,10 @@ def with_other_spares(run: Run) -> Run:
             return own
         try:
             keys = {"submodules": own.layout.required + spares}
-            return arm_converter(own, run_arm(run, keys, Folder(run.folder.aside, run.folder)))
+            return arm_converter(own, run_arm(run, keys, batch))
         except OverloadError:
             return None
 
-    facts = facts | {"system": facts["system"] | against_spares(own, others)}
+    with Batch(Folder(run.folder.aside, run.folder), progress) as batch:
+        facts = facts | {"system": facts["system"] | against_spares(own, others)}
     return replace(run, stages=run.stages | {"reliability": replace(run.stages["reliability"], facts=facts)})

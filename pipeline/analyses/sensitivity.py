@@ -1,13 +1,13 @@
-"""How life moves when each main input is made a little lower and a little higher, one at a time."""
+"""Find how life moves when each main input is made a little lower and a little higher, one at a time."""
 
-import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from wearout.analyses.sweep_results import LIVES, QUANTITIES
-from wearout.analyses.sweep_tree import INPUT_FAULTS, Outcome, Progress, failure, run_tree
+from wearout.engine.many import Batch, Progress, attempt
 from wearout.errors import InputError
+from wearout.results.summary import summarize
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.loading import Setup
 
@@ -15,6 +15,7 @@ STEP_SHARE = 0.05
 AMBIENT_STEP_K = 2.0
 SIDES = ("lower", "higher")
 
+_UNCHANGED = ("", "")
 _AMBIENT, _COOLANT = _TEMPERATURES = ("profile.ambient_offset_k", "heatsink.coolant_c")
 
 
@@ -22,9 +23,9 @@ class _Input(NamedTuple):
     name: str
     key: str
     value: float | None
-    """None where the study has no such value."""
+    """The value is None where the study has none."""
     why_not: str = "the result does not depend on it"
-    """For when it has none, or no stage reads it."""
+    """This is the reason that is given where the input is skipped."""
 
     def at(self, side: str) -> float:
         assert self.value is not None
@@ -62,11 +63,11 @@ def _inputs(setup: Setup) -> Iterator[_Input]:
         )
 
 
-def _lives(summary: Outcome) -> dict[str, float | None]:
+def _lives(summary: dict[str, Any]) -> dict[str, float | None]:
     return {name: years if math.isfinite(years := QUANTITIES[name](summary)) else None for name in LIVES}
 
 
-def _side(value: float, outcome: Outcome, base: dict[str, float | None]) -> dict[str, Any]:
+def _side(value: float, outcome: dict[str, Any], base: dict[str, float | None]) -> dict[str, Any]:
     if "error" in outcome:
         return {"value": value, **outcome}
     lives = _lives(outcome)
@@ -78,17 +79,17 @@ def _side(value: float, outcome: Outcome, base: dict[str, float | None]) -> dict
 
 
 def changes(row: dict[str, Any], life: str) -> list[float | None]:
-    """A life's relative change on each side; None where that side failed, or a life has no end."""
+    """Give a life's relative change on each side, or None where that side failed, or a life has no end."""
     return [row[side].get("change", {}).get(life) for side in SIDES]
 
 
 def effect(row: dict[str, Any], life: str) -> float:
-    """What inputs are ranked by: the larger of the two changes, to 0.01 %."""
+    """Give what inputs are ranked by, which is the larger of the two changes, to 0.01 %."""
     return round(max(abs(change or 0) for change in changes(row, life)), 4)
 
 
 def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) -> dict[str, Any]:
-    """As `wearout sensitivity --json` prints it.
+    """Run the study with each input lowered and raised, and rank the inputs by their effect.
 
     `base` has the study's own lives. Each of the ranked `inputs` has a `lower` and a `higher` side, with its
     lives and their relative `change`, or an `error` where it cannot be run.
@@ -99,22 +100,19 @@ def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) 
             skipped.append(each if each.value is None else each._replace(why_not="it is zero"))
         else:
             inputs.append(each)
-    setups, outcomes = {("", ""): setup}, {}
-    for each in inputs:
-        for side in SIDES:
-            try:
-                setups[each.key, side] = setup.varied({each.key: each.at(side)})
-            except INPUT_FAULTS as error:
-                outcomes[each.key, side] = failure(error)
-    places = list(setups)
-    with contextlib.closing(run_tree(list(setups.values()), folder)) as runs:
-        for done, (index, outcome) in enumerate(runs, 1):
-            if index == 0 and "error" in outcome:
-                raise InputError(outcome["error"])
-            outcomes[places[index]] = outcome
-            if progress:
-                progress(done, len(setups))
-    summary = outcomes["", ""]
+    variants: dict[tuple[str, str], Setup | InputError] = {_UNCHANGED: setup}
+    variants |= {
+        (each.key, side): attempt(setup.varied, {each.key: each.at(side)})
+        for each in inputs
+        for side in SIDES
+    }
+    outcomes: dict[tuple[str, str], dict[str, Any]] = {}
+    with Batch(folder, progress) as batch:
+        for name, outcome in batch.run_all(variants, summarize):
+            if isinstance(outcome, InputError) and name == _UNCHANGED:
+                raise outcome
+            outcomes[name] = {"error": str(outcome)} if isinstance(outcome, InputError) else outcome
+    summary = outcomes[_UNCHANGED]
     base, rows = _lives(summary), []
     for each in inputs:
         last_stages = [outcomes[each.key, side].get("stages", {}).get("reliability", {}) for side in SIDES]

@@ -46,15 +46,15 @@ class _Keys(Table):
 
 
 def _checked(settings: Mapping[str, Any]) -> _Keys:
-    keys = validated(_Keys, nested(settings), "--set")
+    keys = validated(_Keys, nested(settings), "the settings")
     if unused := sorted(keys.profile.model_fields_set & _OF_OTHER_COLUMNS):
         raise InputError(
-            f"--set profile.{unused[0]} means nothing for a temperature series. Remove it; --column names "
+            f"profile.{unused[0]} means nothing for a temperature series. Remove it; `column` names "
             "the temperature, and its header gives the unit, as in 'Tj [K]'."
         )
     if keys.profile.gaps == "idle":
         raise InputError(
-            '--set profile.gaps: "idle" means zero power, which gives no temperature. Use "join" or "refuse".'
+            'profile.gaps: "idle" means zero power, which gives no temperature. Use "join" or "refuse".'
         )
     return keys
 

@@ -1,15 +1,14 @@
-"""The value of one key that just meets a target."""
+"""Find the value of one key that just meets a target."""
 
+import logging
 import math
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from wearout.analyses.sizing_search import Search
 from wearout.analyses.sweep_grid import is_number
 from wearout.analyses.sweep_results import endless
-from wearout.analyses.sweep_tree import chain_of, run_variant, shelf_for
+from wearout.engine.many import Batch, Progress
 from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError, did_you_mean
 from wearout.results.summary import summarize
@@ -23,7 +22,15 @@ TARGETS = {
     "temperature_max_c": "thermal",
     "temperature_peak_c": "cycles",
 }
-"""Each with the stage that gives it."""
+"""Each target is listed with the stage that gives it."""
+
+_USUAL_RUNS = 8
+
+
+class NoAnswer(InputError):
+    """The range holds no value that just meets the target. `answer` has what was tried."""
+
+    answer: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -59,38 +66,17 @@ class Target:
         return float(max(parts[chip][fact] for parts in groups for chip in run.setup.study.chip_names))
 
     def margin(self, result: float | None) -> float:
-        """At least zero where the target is met. Life is nearer to a straight line in its logarithm."""
+        """Give a number that is at least zero where the target is met. Life is straighter as a logarithm."""
         if not self.is_life:
             return self.value - endless(result)
         return math.log(endless(result) / self.value) if result != 0 else -math.inf
-
-
-def _number(text: str, option: str, form: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"{option}: write it as {form}.") from None
-
-
-def parse_range(option: str) -> tuple[str, float, float]:
-    parts = re.fullmatch(r"\s*([^=\s]+)\s*=([^:]*):([^:]*)", option)
-    key, low, high = parts.groups() if parts else ("", "", "")
-    form = "KEY=LOW:HIGH with two numbers, such as --vary heatsink.scale=0.5:3"
-    return key, _number(low, f"--vary {option}", form), _number(high, f"--vary {option}", form)
-
-
-def parse_target(option: str) -> Target:
-    name, _, value = option.partition("=")
-    return Target(
-        name.strip(), _number(value, f"--target {option}", "NAME=NUMBER, such as --target b10_years=30")
-    )
 
 
 def _ends(setup: Setup, key: str, low: Any, high: Any) -> list[Setup]:
     low, high = plain(low), plain(high)
     if not all(is_number(end) and math.isfinite(end) for end in (low, high)) or low >= high:
         raise InputError(
-            f"The range of {key} must be two numbers with the lower first, not {low!r}:{high!r}."
+            f"The range of {key} must be two numbers with the lower first, not {low!r}:{high!r}.", key=key
         )
     return [setup.varied({key: float(end)}) for end in (low, high)]
 
@@ -109,12 +95,12 @@ def size(
     high: float,
     target: Target,
     folder: Folder,
-    report: Callable[[dict[str, Any]], None] | None = None,
+    progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """The answer as `wearout size --json` prints it. `report` is told of each evaluation.
+    """Search between `low` and `high`, and log each value that is tried.
 
     A value at which the converter cannot carry the profile misses the target. The range is taken to hold
-    one crossing at most, and `value` is None where it holds none.
+    one crossing at most. Where it holds none, `NoAnswer` is raised.
 
     `result` is the life or temperature at `value`. `ends`, `nearest_miss` and `evaluations` are the runs at
     both ends, beside the answer, and all in order; each has `value`, `meets`, and `result` or `error`.
@@ -127,22 +113,21 @@ def size(
 
     def margin(value: float) -> float:
         try:
-            run = run_variant(setup.varied({key: value}), folder, shelf, TARGETS[target.name])
+            run = batch.run(setup.varied({key: value}), TARGETS[target.name])
         except OverloadError as error:
             found, outcome = -math.inf, dict[str, Any](error=str(error))
         else:
             summaries[value], result = summarize(run), target.read(run)
             found, outcome = target.margin(result), {"result": result}
         evaluations[value] = {"value": value, "meets": found >= 0, **outcome}
-        if report:
-            report(evaluations[value])
+        logging.getLogger("wearout").info(f"tried: {in_words(key, target, evaluations[value])}")
         return found
 
-    with folder.working() as scratch:
-        shelf = shelf_for([(end, chain_of(end, folder)) for end in ends], scratch)
+    with Batch(folder, progress, _USUAL_RUNS) as batch:
+        batch.share_series(ends)
         value, missed = Search(margin, low, high, whole).crossing() or (None, None)
     summary = summaries.get(low if value is None else value, {})
-    return {
+    answer = {
         "format": FORMAT,
         "key": key,
         "target": {target.name: target.value},
@@ -154,6 +139,9 @@ def size(
         "warnings": summary.get("warnings", []),
         "assumptions": summary.get("assumptions", []),
     }
+    if value is None:
+        raise _no_answer(answer, target)
+    return answer
 
 
 def in_words(key: str, target: Target, evaluation: dict[str, Any]) -> str:
@@ -165,16 +153,16 @@ def in_words(key: str, target: Target, evaluation: dict[str, Any]) -> str:
     return f"{key}={evaluation['value']} gives {target.name} {result}"
 
 
-def require_an_answer(answer: dict[str, Any], target: Target) -> None:
-    if answer["value"] is None:
-        low, high = (in_words(answer["key"], target, end) for end in answer["ends"])
-        verdict = "both ends meet" if answer["ends"][0]["meets"] else "neither end meets"
-        one, other = (end.get("result") for end in answer["ends"])
-        remedy = (
-            "The key makes no difference: vary another."
-            if one is not None and one == other
-            else "Widen the range, or vary another key."
-        )
-        raise InputError(
-            f"The range holds no answer: {verdict} the target, {target}. {low}, and {high}. {remedy}"
-        )
+def _no_answer(answer: dict[str, Any], target: Target) -> NoAnswer:
+    low, high = (in_words(answer["key"], target, end) for end in answer["ends"])
+    verdict = "both ends meet" if answer["ends"][0]["meets"] else "neither end meets"
+    one, other = (end.get("result") for end in answer["ends"])
+    remedy = "Widen the range, or vary another key."
+    if one is not None and one == other:
+        remedy = "The key makes no difference: vary another."
+    error = NoAnswer(
+        f"The range holds no answer: {verdict} the target, {target}. {low}, and {high}. {remedy}",
+        key=answer["key"],
+    )
+    error.answer = answer
+    return error

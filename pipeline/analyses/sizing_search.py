@@ -1,13 +1,13 @@
-"""Where a costly function of one number, the margin, changes sign."""
+"""Find where a costly function of one number, the margin, changes sign."""
 
 import math
 from collections.abc import Callable
 
 TOLERANCE = 1e-3
-"""Of the answer's size, or of the range where that is smaller."""
+"""The tolerance is this share of the answer's size, or of the range where that is smaller."""
 
 _NEAR_ZERO = 1e-5
-"""The tolerance, as a share of the range, of an answer near zero."""
+"""For an answer near zero, the tolerance is this share of the range."""
 _STEEP = 1e6
 _MOST_PROBES = 8
 
@@ -35,7 +35,7 @@ class Search:
         return math.log(value) if self._logarithmic else value
 
     def _visit(self, place: float, one: float, other: float) -> float:
-        """The value at a place, rounded and kept between two known ones. Its margin is then known too."""
+        """Give the value at a place, rounded and kept between two known ones, and evaluate its margin."""
         for end in (one, other):
             if self._place(end) == place:
                 return end
@@ -50,8 +50,11 @@ class Search:
         return self._visit((self._place(one) + self._place(other)) / 2, one, other)
 
     def _bracket(self) -> tuple[float, float] | None:
-        """A value that meets and one that misses. Where one end has no result at all (−∞), the margin may
-        still rise towards it, as a capacitor's life does towards the DC voltage that is too low to run on."""
+        """Find a value that meets and one that misses.
+
+        Where one end has no result at all (−∞), the margin may still rise towards it, as a capacitor's life
+        does towards the DC voltage that is too low to run on.
+        """
         known = self._known
         worse, better = sorted(known, key=known.__getitem__)
         if known[better] >= 0:
@@ -69,7 +72,7 @@ class Search:
         return None
 
     def crossing(self) -> tuple[float, float] | None:
-        """A value that meets, and one within the tolerance of it that misses; None where none is found.
+        """Find a value that meets, and one within the tolerance of it that misses, or else give None.
 
         Bisection leaves the infinite stretches, and Brent's method does the rest.
         """

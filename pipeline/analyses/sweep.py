@@ -1,4 +1,4 @@
-"""A study at every point of a grid of values and sites."""
+"""Run a study at every point of a grid of values and sites."""
 
 import contextlib
 import itertools
@@ -11,37 +11,50 @@ from typing import Any
 
 from wearout.analyses.sweep_grid import SITE_KEY, checked_axes, label, sites_of
 from wearout.analyses.sweep_parts import TOPOLOGY_KEY, Fitted, fitted, wrong_classes
-from wearout.analyses.sweep_tree import INPUT_FAULTS, Outcome, Progress, failure, run_tree
+from wearout.engine.cluster import connected
+from wearout.engine.many import Batch, Progress
+from wearout.engine.runner import Run
 from wearout.errors import InputError, UnknownKeyError
+from wearout.results.summary import summarize
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.loading import Setup, StudySource, load_study
 from wearout.study.merging import flattened
 
-_POINT_FIELDS = ("error", "converter", "weakest_part", "components", "energy", "pv", "stages", "warnings")
+_POINT_FIELDS = (
+    "converter",
+    "weakest_part",
+    "components",
+    "energy",
+    "pv",
+    "stages",
+    "warnings",
+    "assumptions",
+)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The points, with the last axis changing fastest: each one's values, and its study or what is wrong."""
+    """The points of a sweep, with the last axis changing fastest. Each has its study, or else its fault."""
 
     name: str
     axes: dict[str, list[Any]]
     values: list[dict[str, Any]]
-    setups: dict[int, Setup]
-    invalid: dict[int, Outcome]
+    variants: dict[int, Setup | InputError]
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """A sweep that has been run."""
+
     name: str
     axes: dict[str, list[Any]]
     points: list[dict[str, Any]]
-    """In the grid's order. Each has `values`, and either `error` or the results of its run."""
+    """The points are in the grid's order. Each has `values`, and either `error` or the results of its run."""
     assumptions: list[str]
     parts: dict[int, dict[str, Fitted]] = field(default_factory=dict)
-    """Of each valid point, where topologies are compared."""
+    """Where topologies are compared, these are the parts of each valid point."""
     unfair: list[str] = field(default_factory=list)
-    """Warnings about that comparison."""
+    """These warnings say where a topology's parts make the comparison unfair."""
 
     @property
     def compares_topologies(self) -> bool:
@@ -56,7 +69,7 @@ class Sweep:
         return {"format": FORMAT, "points": self.points, **about}
 
     def _idle_keys(self) -> Iterator[str]:
-        """The keys whose values all lead to the same stored stages."""
+        """Find the keys whose values all lead to the same stored stages."""
         ran = [point for point in self.points if "error" not in point]
         for key in self.axes:
             results: dict[str, list[str]] = {}
@@ -67,8 +80,8 @@ class Sweep:
                 yield key
 
     def warnings(self) -> list[str]:
-        """Each warning once, with the points that it concerns unless that is all. Of those that differ only
-        in their numbers, the first stands for the rest."""
+        """Give each warning once, with the points that it concerns unless that is all. Of those that differ
+        only in their numbers, the first stands for the rest."""
         alike: dict[str, list[tuple[str, dict[str, Any]]]] = {}
         for point in self.points:
             for sentence in point.get("warnings", ()):
@@ -84,7 +97,7 @@ class Sweep:
         return found
 
     def failures(self) -> list[str]:
-        """Each reason for a failure once, with its points."""
+        """Give each reason for a failure once, with its points."""
         alike: dict[str, list[dict[str, Any]]] = {}
         for point in self.failed:
             alike.setdefault(point["error"], []).append(point["values"])
@@ -102,7 +115,7 @@ def where(values: Mapping[str, Any]) -> str:
 
 
 def _which(points: Sequence[Mapping[str, Any]]) -> str:
-    """One point by its values; several by their number, and the values that they share."""
+    """Name one point by its values, and several by their number and the values that they share."""
     first, *rest = points
     common = {key: value for key, value in first.items() if all(each[key] == value for each in rest)}
     return " with ".join(filter(None, [f"{len(points):,} points" if rest else "", where(common)]))
@@ -115,32 +128,40 @@ def load_grid(
     settings: Mapping[str, Any] | None = None,
     model: Any = None,
 ) -> Grid:
-    """Reads each point's study just as a single run would. Refuses an unknown key, a grid past the limit,
+    """Load each point's study just as a single run would. Refuse an unknown key, a grid past the limit,
     and one without a valid point."""
     sites = sites_of(profiles)
     if sites and (SITE_KEY in vary or SITE_KEY in dict(flattened(settings or {}))):
-        raise InputError(f"Both --profile and {SITE_KEY} name the sites. Use one of them.")
+        raise InputError(f"Both `profiles` and {SITE_KEY} name the sites. Use one of them.")
     axes = checked_axes(vary, sites)
     if model is not None and (key := next((key for key in axes if key.startswith("lifetime")), None)):
         raise InputError(f"{key} cannot be varied, because `model` stands in for [lifetime]. Remove one.")
     values = [dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values())]
-    setups, invalid = {}, {}
+    variants: dict[int, Setup | InputError] = {}
     for index, point in enumerate(values):
         changes = dict(point)
         profile = sites[changes.pop(SITE_KEY, next(iter(sites)))] if sites else None
         try:
-            setups[index] = load_study(study, {**(settings or {}), **changes}, profile=profile, model=model)
+            variants[index] = load_study(study, {**(settings or {}), **changes}, profile=profile, model=model)
         except UnknownKeyError:
             raise
-        except INPUT_FAULTS as error:
-            invalid[index] = failure(error)
-    if not setups:
-        raise InputError(Counter(each["error"] for each in invalid.values()).most_common(1)[0][0])
-    return Grid(next(iter(setups.values())).name, axes, values, setups, invalid)
+        except InputError as error:
+            variants[index] = error
+    for variant in variants.values():
+        if isinstance(variant, Setup):
+            return Grid(variant.name, axes, values, variants)
+    faults = [each for each in variants.values() if isinstance(each, InputError)]
+    counts = Counter(map(str, faults))
+    raise max(faults, key=lambda fault: counts[str(fault)])
 
 
-def _require_files(outcomes: Iterable[Outcome]) -> None:
-    for path in {stage["path"] for each in outcomes for stage in each.get("stages", {}).values()}:
+def _point_of(run: Run) -> dict[str, Any]:
+    summary = summarize(run)
+    return {name: summary[name] for name in _POINT_FIELDS if name in summary}
+
+
+def _require_files(points: Iterable[Mapping[str, Any]]) -> None:
+    for path in {stage["path"] for each in points for stage in each.get("stages", {}).values()}:
         if path and not Path(path).exists():
             raise InputError(
                 f"{path} was computed, and is not there now. It was deleted, or a worker has another folder "
@@ -151,33 +172,19 @@ def _require_files(outcomes: Iterable[Outcome]) -> None:
 def run_grid(
     grid: Grid, folder: Folder, scheduler: str | None = None, progress: Progress | None = None
 ) -> Sweep:
-    """On this machine, or on the Dask cluster of `scheduler`."""
-    outcomes, places = dict(grid.invalid), list(grid.setups)
-    assumptions: dict[int, list[str]] = {}
-    with contextlib.ExitStack() as stack:
-        scratch, workers = stack.enter_context(folder.working()), None
+    """Run every point, in this process or on the Dask cluster of `scheduler`."""
+    setups = {index: each for index, each in grid.variants.items() if isinstance(each, Setup)}
+    points: list[dict[str, Any]] = [{"values": values} for values in grid.values]
+    with Batch(folder, progress) as batch, contextlib.ExitStack() as stack:
+        workers = None
         if scheduler is not None:
-            from wearout.analyses.cluster import connected
-
-            sources = (
-                each.source
-                for setup in grid.setups.values()
-                for each in setup.runs
-                if isinstance(each.source, list)
-            )
-            profiles = sorted(set(itertools.chain.from_iterable(sources)))
-            workers = stack.enter_context(connected(scheduler, scratch, profiles))
-        runs = stack.enter_context(contextlib.closing(run_tree(list(grid.setups.values()), folder, workers)))
-        for index, outcome in runs:
-            outcomes[places[index]] = {name: outcome[name] for name in _POINT_FIELDS if name in outcome}
-            assumptions[index] = outcome.get("assumptions", [])
-            if progress:
-                progress(len(outcomes), len(grid.values))
-    _require_files(outcomes.values())
-    points = [{"values": values, **outcomes[index]} for index, values in enumerate(grid.values)]
-    sentences = itertools.chain.from_iterable(each for _, each in sorted(assumptions.items()))
-    studies = {index: each.study for index, each in grid.setups.items() if TOPOLOGY_KEY in grid.axes}
+            runs = [run for setup in setups.values() for run in setup.runs if isinstance(run.source, list)]
+            profiles = sorted({path for run in runs for path in run.source})
+            workers = stack.enter_context(connected(scheduler, batch.scratch, profiles, progress))
+        for index, outcome in batch.run_all(grid.variants, _point_of, workers):
+            points[index] |= {"error": str(outcome)} if isinstance(outcome, InputError) else outcome
+    _require_files(points)
+    assumptions = dict.fromkeys(sentence for point in points for sentence in point.pop("assumptions", ()))
+    studies = {index: each.study for index, each in setups.items() if TOPOLOGY_KEY in grid.axes}
     parts = {index: fitted(study) for index, study in studies.items()}
-    return Sweep(
-        grid.name, grid.axes, points, list(dict.fromkeys(sentences)), parts, wrong_classes(studies.values())
-    )
+    return Sweep(grid.name, grid.axes, points, list(assumptions), parts, wrong_classes(studies.values()))

@@ -3,8 +3,7 @@
 import json
 import math
 import os
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,49 +11,9 @@ from wearout.errors import InputError
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.files import expand
 from wearout.study.merging import plain
-from wearout.study.overrides import parse_value
 
 MAX_POINTS = 20_000
 SITE_KEY = "profile.file"
-
-_EXAMPLE = "such as --vary heatsink.scale=0.8,1,1.2"
-
-
-def _items(text: str) -> Iterator[str]:
-    """Split at the commas that are in no bracket and no string. An apostrophe within a word starts none."""
-    depth, start = 0, 0
-    for mark in re.finditer(r"""(?<![^\s,=\[{])(?:"(?:[^"\\]|\\.)*"|'[^']*')|[\[\]{},]""", text):
-        if mark[0] == "," and depth <= 0:
-            yield text[start : mark.start()].strip()
-            start = mark.end()
-        depth += (mark[0] in ("[", "{")) - (mark[0] in ("]", "}"))
-    yield text[start:].strip()
-
-
-def _value(text: str) -> Any:
-    """As for `--set`. What JSON cannot hold, such as a date or `inf`, stays text."""
-    value = float(text) if re.fullmatch(r"[+-]?(\.[0-9]+|[0-9]+\.)", text) else parse_value(text)
-    try:
-        json.dumps(value, allow_nan=False)
-    except (TypeError, ValueError):
-        return text
-    return value
-
-
-def parse_axes(options: Iterable[str]) -> dict[str, list[Any]]:
-    """Each `KEY=V1,V2,...` as a key and its values."""
-    axes: dict[str, list[Any]] = {}
-    for option in options:
-        key, equals, text = (part.strip() for part in option.partition("="))
-        items = list(_items(text))
-        if not (key and equals and all(items)):
-            raise InputError(
-                f"--vary {option:.80}: write it as KEY=V1,V2,... with no empty value, {_EXAMPLE}."
-            )
-        if key in axes:
-            raise InputError(f"--vary names {key} twice. Give all its values in one list.")
-        axes[key] = [_value(item) for item in items]
-    return axes
 
 
 def is_number(value: Any) -> bool:
@@ -62,7 +21,7 @@ def is_number(value: Any) -> bool:
 
 
 def label(value: Any) -> str:
-    """A value as `--set` takes it."""
+    """Write a value as the command line takes it."""
     if isinstance(value, str):
         return value
     if isinstance(value, dict):
@@ -77,7 +36,7 @@ def label(value: Any) -> str:
 
 
 def sites_of(profiles: Any) -> dict[str, Any]:
-    """Each site's name and profile. Every file that a pattern matches is a site."""
+    """Give each site's name and profile. Every file that a pattern matches is a site."""
     if profiles is None or (isinstance(profiles, Mapping) and not hasattr(profiles, "data_vars")):
         return {str(name): profile for name, profile in (profiles or {}).items()}
     paths = [profiles] if isinstance(profiles, str | os.PathLike) else list(profiles)
@@ -96,13 +55,13 @@ def sites_of(profiles: Any) -> dict[str, Any]:
 def _too_many(size: str) -> InputError:
     return InputError(
         f"The grid has {size} points, and a sweep takes up to {MAX_POINTS:,}. Vary fewer values, or split it "
-        "into several sweeps: with the same --out they share their stages."
+        "into several sweeps: with the same `out` they share their stages."
     )
 
 
 def _distinct(key: str, values: Any) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"The values of {key} must be a list, not {values!r:.80}.")
+        raise InputError(f"The values of {key} must be a list, not {values!r:.80}.", key=key)
     found: dict[object, Any] = {}
     for count, value in enumerate(map(plain, values)):
         if count == MAX_POINTS:
@@ -111,14 +70,14 @@ def _distinct(key: str, values: Any) -> list[Any]:
             value = str(value)
         found.setdefault(value if is_number(value) else label(value), value)
     if not found:
-        raise InputError(f"{key} has no values. Give at least one.")
+        raise InputError(f"{key} has no values. Give at least one.", key=key)
     return list(found.values())
 
 
 def checked_axes(vary: Mapping[str, Any], sites: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """The grid's axes, each value once. Several sites are the first axis."""
+    """Give the grid's axes, with each value once. Several sites are the first axis."""
     if not (vary or sites):
-        raise InputError(f"There is nothing to sweep. Give --vary, {_EXAMPLE}, or --profile for each site.")
+        raise InputError("There is nothing to sweep. Give `vary` a key with its values, or give `profiles`.")
     for key in vary:
         if inner := next((other for other in vary if other.startswith(f"{key}.")), None):
             raise InputError(f"{inner} lies within {key}, so the two cannot both be varied. Remove one.")
@@ -126,5 +85,6 @@ def checked_axes(vary: Mapping[str, Any], sites: Mapping[str, Any]) -> dict[str,
     axes |= {key: _distinct(key, values) for key, values in vary.items()}
     lengths = [len(values) for values in axes.values()]
     if math.prod(lengths) > MAX_POINTS:
-        raise _too_many(" × ".join(map(str, lengths)) + f" = {math.prod(lengths):,}" * (len(lengths) > 1))
+        product = " × ".join(map(str, lengths))
+        raise _too_many(f"{product} = {math.prod(lengths):,}" if len(lengths) > 1 else product)
     return axes

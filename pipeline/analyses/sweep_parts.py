@@ -1,4 +1,4 @@
-"""The parts of each topology in a sweep, and whether they make a fair comparison."""
+"""List the parts of each topology in a sweep, and check that they make a fair comparison."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from wearout.text import percent
 TOPOLOGY_KEY = "converter.topology"
 
 _USUAL_SHARES = {"chip": (0.4, 0.8), "capacitor": (0.5, 1.0)}
-"""Of its rated voltage, what a part of the right class holds. Assumed, from common designs."""
+"""A part of the right class holds such a share of its rated voltage. This is assumed from common designs."""
 
 
 class Fitted(NamedTuple):
@@ -48,7 +48,7 @@ def _faults(study: Study) -> Iterator[str]:
 
 
 def wrong_classes(studies: Iterable[Study]) -> list[str]:
-    """A warning for each topology whose parts are unrated, or rated far from what they hold."""
+    """Warn of each topology whose parts are unrated, or rated far from what they hold."""
     found: dict[str, str] = {}
     for study in studies:
         name = study.converter.topology

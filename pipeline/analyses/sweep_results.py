@@ -1,4 +1,4 @@
-"""The numbers by which designs are compared. A life without end is infinite, and a failed point has NaN."""
+"""Read the numbers by which designs are compared. An endless life is infinite, and a failed point NaN."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 LIVES = {"b10_years": "Converter B10", "weakest_chip_b10_years": "Weakest chip's B10"}
-"""The lives that are charted. Where the capacitor wears first, the converter's hides the chips'."""
+"""These lives are charted. Where the capacitor wears first, the converter's hides the chips'."""
 PART_QUANTITIES = ("b10_years", "damage_per_year", "temperature_max_c", "loss_mean_w")
 TEXTS = ("weakest_part", "error")
 
@@ -36,8 +36,8 @@ QUANTITIES: dict[str, Callable[[Mapping[str, Any]], float]] = {
     "efficiency": lambda run: run["energy"]["efficiency"] or math.nan,
     "loss_mean_w": lambda run: sum(run["energy"]["loss_mean_w"].values()),
 }
-"""From a run's summary or a sweep's point: the converter's lives, the weakest chip's, the hottest junction's
-slow temperature, the efficiency, and the whole converter's loss."""
+"""These are read from a run's summary or a sweep's point: the converter's lives, the weakest chip's, the
+hottest junction's slow temperature, the efficiency, and the whole converter's loss."""
 
 OF_A_DUTY = {
     "temperature_peak_c": "Peak with ripple (°C)",
@@ -45,7 +45,7 @@ OF_A_DUTY = {
     "yield_kwh_per_year": "Yield (kWh per year)",
     "clipped_kwh_per_year": "Clipped (kWh per year)",
 }
-"""What only a drive, a vehicle or a solar array has."""
+"""Only a drive, a vehicle or a solar array has these."""
 
 
 def _of_its_duty(point: Mapping[str, Any]) -> dict[str, float | None]:
@@ -56,19 +56,19 @@ def _of_its_duty(point: Mapping[str, Any]) -> dict[str, float | None]:
 
 
 def quantities(sweep: Sweep) -> list[str]:
-    """`QUANTITIES`, and those of `OF_A_DUTY` that any point has."""
+    """List `QUANTITIES`, and those of `OF_A_DUTY` that any point has."""
     found = {name for point in sweep.points for name in _of_its_duty(point)}
     return [*QUANTITIES, *(name for name in OF_A_DUTY if name in found)]
 
 
 def parts(sweep: Sweep) -> list[str]:
-    """Those that any point has, with the capacitor last."""
+    """List the parts that any point has, with the capacitor last."""
     found = dict.fromkeys(part for point in sweep.points for part in point.get("components", ()))
     return sorted(found, key=lambda part: part == CAPACITOR)
 
 
 def column(sweep: Sweep, name: str, part: str | None = None) -> list[float]:
-    """At each point, one of `quantities`, or of a part's `PART_QUANTITIES`."""
+    """Give for each point one of `quantities`, or of a part's `PART_QUANTITIES`."""
 
     def read(point: Mapping[str, Any]) -> float:
         if name in OF_A_DUTY:
@@ -81,7 +81,7 @@ def column(sweep: Sweep, name: str, part: str | None = None) -> list[float]:
 
 
 def of_one_type(values: Sequence[Any]) -> list[Any]:
-    """Numbers or truth values as they are, and any other mixture as text."""
+    """Leave numbers or truth values as they are, and turn any other mixture into text."""
     if all(isinstance(value, int) and abs(value) < 2**63 for value in values):
         return list(values) if len(set(map(type, values))) == 1 else [*map(label, values)]
     if all(is_number(value) and abs(value) < 1e300 for value in values):
@@ -90,7 +90,7 @@ def of_one_type(values: Sequence[Any]) -> list[Any]:
 
 
 def dataset(sweep: Sweep) -> "xr.Dataset":
-    """A dimension for each varied key, and `part` for the values of single parts."""
+    """Make a Dataset with a dimension for each varied key, and `part` for the values of single parts."""
     import xarray as xr
 
     from wearout.store.parquet import unit_of

@@ -14,22 +14,22 @@ def compare_topologies(
     capacitor_per_year: float | None = None,
 ) -> dict[str, dict[str, float]]:
     """Each topology's figures, by its name. `dc_kv` is from pole to pole, `device_kv` the IGBT's rating."""
-    check_option("--dc-kv", dc_kv, 0.001, 10_000, "the voltage from pole to pole in kV,")
-    check_option("--device-kv", device_kv, 0.001, 100, "the device's rating in kV,")
-    check_option("--device-rate", device_per_year, 1e-12, 1000, "one device's failures per year,")
-    check_option("--capacitor-rate", capacitor_per_year, 0, 1000, "one capacitor's failures per year,")
+    check_option("`dc_kv`", dc_kv, 0.001, 10_000, "the voltage from pole to pole in kV,")
+    check_option("`device_kv`", device_kv, 0.001, 100, "the device's rating in kV,")
+    check_option("`device_rate`", device_per_year, 1e-12, 1000, "one device's failures per year,")
+    check_option("`capacitor_rate`", capacitor_per_year, 0, 1000, "one capacitor's failures per year,")
     published = shipped()["topologies"]
     if device_per_year is None:
         device_per_year = published["device_per_year"].get(f"{device_kv:g}")
     if device_per_year is None:
         raise InputError(
             f"There is no published failure rate for a {device_kv:g} kV device, only for "
-            f"{' and '.join(published['device_per_year'])} kV. Give its failures per year with --device-rate."
+            f"{' and '.join(published['device_per_year'])} kV. Give its failures per year with `device_rate`."
         )
     working_kv = published["derating"] * device_kv
     if dc_kv / working_kv > MAX_REQUIRED:
         raise InputError(
-            f"--dc-kv {dc_kv:g} needs more than {MAX_REQUIRED:,} devices of {device_kv:g} kV in series. "
+            f"`dc_kv` {dc_kv:g} needs more than {MAX_REQUIRED:,} devices of {device_kv:g} kV in series. "
             "Give both voltages in kV."
         )
     if capacitor_per_year is None:

@@ -1,4 +1,4 @@
-"""From a junction temperature that was measured or simulated elsewhere to its cycles and its damage."""
+"""Give the cycles and the damage of a junction temperature that was measured or simulated elsewhere."""
 
 import math
 import os
@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wearout.analyses.series_damage import series_damage
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, listed
+from wearout.cycles.listing import list_cycles
 from wearout.errors import InputError, warn_caller
 
 if TYPE_CHECKING:
@@ -18,13 +20,27 @@ if TYPE_CHECKING:
 
 
 def count_cycles(series: ArrayLike, step_s: float = 1.0) -> "pd.DataFrame":
-    """Rainflow cycles of a temperature series, to ASTM E1049, with the residue as half cycles.
+    """Count the rainflow cycles of a temperature series to ASTM E1049, with the residue as half cycles.
 
-    Each row has `swing_k`, `mean_c`, `count` (1 or 0.5) and `heating_s`, the rise into its hot end.
+    Parameters
+    ----------
+    series : array_like
+        Temperatures in °C.
+    step_s : float
+        The time between two samples.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each row has `swing_k`, `mean_c`, `count` (1 or 0.5) and `heating_s`, the rise into its hot end.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> wearout.count_cycles([40, 90, 40]).swing_k.tolist()
+    [50.0, 50.0]
     """
     import pandas as pd
-
-    from wearout.cycles.listing import list_cycles
 
     try:
         values = np.asarray(series if hasattr(series, "__len__") else list(series), dtype=np.float64)  # type: ignore[arg-type]
@@ -69,13 +85,32 @@ def damage(
     model: Any = None,
     step_s: float | None = None,
 ) -> Findings:
-    """Count the cycles of a junction temperature and sum their damage, as `wearout damage` does.
+    """Count the cycles of a junction temperature, and sum their damage.
 
-    `series` is a file, a pandas or xarray object, or an array in °C. `column` names the temperature where
-    there are several, and `step_s` gives the step where there is no time. `settings` are dotted `lifetime`
-    and `profile` keys, and `model` is as for `run`.
+    Parameters
+    ----------
+    series : path, array_like, or a pandas or xarray object
+        Temperatures in °C.
+    column : str, optional
+        The temperature's column, where there are several.
+    settings : mapping, optional
+        Dotted `lifetime` and `profile` keys.
+    model : str, LifetimeModel or function, optional
+        This is as for `run`.
+    step_s : float, optional
+        The time between two samples, where the series has no time.
+
+    Returns
+    -------
+    Findings
+        The number of `cycles`, their `damage`, and the `damage_per_year` of such a duty.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> wearout.damage([40, 90] * 50, step_s=2)["cycles"]
+    49.5
     """
-    from wearout.analyses.series_damage import series_damage
 
     source = Path(series).expanduser() if isinstance(series, str | os.PathLike) else _as_table(series)
     settings = {**(settings or {}), **({} if step_s is None else {"profile.step_s": step_s})}

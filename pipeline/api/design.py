@@ -1,6 +1,5 @@
-"""Calls for design: sweeps, sizing and sensitivity."""
+"""Help with a design: sweep its values, size one of them, or rank them by their effect."""
 
-import itertools
 import logging
 import os
 from collections.abc import Iterable, Mapping
@@ -11,19 +10,17 @@ from wearout.analyses import sensitivity as sensitivities
 from wearout.analyses import sizing
 from wearout.analyses.sweep import Grid, Sweep, load_grid, run_grid
 from wearout.analyses.sweep_results import dataset
-from wearout.analyses.sweep_tree import Progress
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, listed, record_file
 from wearout.errors import InputError, warn_caller
+from wearout.reports import sensitivity as sensitivity_report
+from wearout.reports import sweep as sweep_report
 from wearout.reports.keeping import Brief
 from wearout.store.folder import output_folder
 from wearout.study.loading import StudySource, load_study
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-_USUAL_RUNS = 8
 
 
 def sweep(
@@ -36,19 +33,39 @@ def sweep(
     model: Any = None,
     scheduler: str | None = None,
 ) -> "xr.Dataset":
-    """Run every combination of the values in `vary`, such as `{"heatsink.scale": [0.8, 1, 1.2]}`.
+    """Run every combination of some values and sites, and write a table and a report.
 
-    The Dataset has a dimension for each key, and the table and report are written to `out`. `profiles` are
-    separate sites, along `profile.file`: paths, or a mapping from a site's name to anything that `run` takes
-    as its profile. `scheduler` is the address of a Dask scheduler. The rest is as for `run`.
+    Parameters
+    ----------
+    vary : mapping, optional
+        Dotted keys with their values, such as `{"heatsink.scale": [0.8, 1, 1.2]}`.
+    profiles : list of paths or mapping, optional
+        Separate sites, which lie along `profile.file`. A mapping leads from a site's name to anything that
+        `run` takes as its profile.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers run the points.
+    study, out, settings, model
+        These are as for `run`.
 
-    A point that fails has NaN, and its reason in `error`; a life without end is infinite. An unknown key, too
-    large a grid, or a sweep with no result at all raises a `ValueError`. For the report's charts as figures,
-    use `wearout.open(dataset.report).plot()`.
+    Returns
+    -------
+    xarray.Dataset
+        The results, with a dimension for each key. A point that fails has NaN, and its reason in `error`. A
+        life without end is infinite. `wearout.open(dataset.report).plot()` gives the report's charts.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, the grid is too large, or no point has a result.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> day = {"profile.made_up_days": 1}
+    >>> wearout.sweep("prototype-15kva", {"heatsink.scale": [1, 1.2]}, settings=day).b10_years.dims
+    ('heatsink.scale',)
     """
-    grid = load_grid(study, vary or {}, profiles, settings, model)
-    with progress_bar("points") as progress:
-        done, report = sweep_grid(grid, out, scheduler, progress)
+    done, report = write_sweep(load_grid(study, vary or {}, profiles, settings, model), out, scheduler)
     done.require_a_result()
     if done.failed:
         logging.getLogger("wearout").warning(
@@ -58,19 +75,16 @@ def sweep(
     return dataset(done).assign_attrs(report=str(report))
 
 
-def sweep_grid(
-    grid: Grid, out: Out, scheduler: str | None, progress: Progress | None = None
-) -> tuple[Sweep, Path]:
-    from wearout.reports.sweep import FILES, REPORT, files, page, points_table
-
+def write_sweep(grid: Grid, out: Out, scheduler: str | None) -> tuple[Sweep, Path]:
+    """Run a grid and write its tables and report, even if every point fails."""
     folder = output_folder(out, grid.name)
-    folder.claim(FILES)
-    done = run_grid(grid, folder, scheduler, progress)
-    shown = page(done)
-    folder.write(
-        files(done, shown, folder.path / REPORT) | record_file(REPORT, Brief.of(shown, points_table(done)))
-    )
-    return done, folder.path / REPORT
+    folder.claim(sweep_report.FILES)
+    with progress_bar("points") as progress:
+        done = run_grid(grid, folder, scheduler, progress)
+    page, path = sweep_report.page(done), folder.path / sweep_report.REPORT
+    brief = Brief.of(page, sweep_report.points_table(done))
+    folder.write(sweep_report.files(done, page, path) | record_file(path.name, brief))
+    return done, path
 
 
 def size(
@@ -83,11 +97,34 @@ def size(
     settings: Mapping[str, Any] | None = None,
     model: Any = None,
 ) -> Findings:
-    """The value of one key that just meets one target, as `wearout size --json` prints it.
+    """Find the value of one key that just meets a life or a junction temperature.
 
-    `vary` is such as `{"heatsink.scale": (0.5, 3)}`, and `target` gives `b1_years`, `b10_years` or
-    `temperature_max_c`. The rest is as for `run`. A range without an answer raises a `ValueError` that
-    gives both its ends.
+    Parameters
+    ----------
+    vary : mapping
+        One dotted key with its range, such as `{"heatsink.scale": (0.5, 3)}`.
+    target : mapping
+        One of `b1_years`, `b10_years`, `temperature_max_c` and `temperature_peak_c`, with its value.
+    study, out, profile, settings, model
+        These are as for `run`.
+
+    Returns
+    -------
+    Findings
+        `value` meets the target with `result`, and `nearest_miss` is a value beside it that does not.
+
+    Raises
+    ------
+    InputError
+        If the range holds no answer. The message gives the results at both ends.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> day = {"profile.made_up_days": 1}
+    >>> vary, target = {"heatsink.scale": (0.5, 5)}, {"temperature_max_c": 90}
+    >>> round(wearout.size("prototype-15kva", vary, target, settings=day)["result"])
+    90
     """
     try:
         ((key, (low, high)),), ((name, value),) = vary.items(), target.items()
@@ -98,12 +135,7 @@ def size(
     goal = sizing.Target(name, value)
     setup = load_study(study, settings, profile=profile, model=model)
     with progress_bar("runs, at a guess") as progress:
-        tried = itertools.count(1)
-        answer = sizing.size(
-            *(setup, key, low, high, goal, output_folder(out, setup.name)),
-            lambda _: progress(done := next(tried), max(done + 1, _USUAL_RUNS)),
-        )
-    sizing.require_an_answer(answer, goal)
+        answer = sizing.size(setup, key, low, high, goal, output_folder(out, setup.name), progress)
     warn_caller(answer["warnings"])
     return listed(f"{sizing.in_words(key, goal, answer)}, which meets the target: {goal}.", answer)
 
@@ -116,17 +148,34 @@ def sensitivity(
     settings: Mapping[str, Any] | None = None,
     model: Any = None,
 ) -> Findings:
-    """The change in life for a small step down and up in each main input, ranked, as `wearout sensitivity
-    --json` prints it. The report is written to `out`. The arguments are as for `run`."""
-    from wearout.reports.sensitivity import FILES, REPORT, files, page, table
+    """Rank the main inputs by how a small step in each moves the life, and write a report.
 
+    Parameters
+    ----------
+    study, out, profile, settings, model
+        These are as for `run`.
+
+    Returns
+    -------
+    Findings
+        `base` holds the study's own lives. Each of the ranked `inputs` has a `lower` and a `higher` side,
+        with its lives and their relative `change`. `skipped` lists the inputs that do not apply.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> day = {"profile.made_up_days": 1}
+    >>> first = wearout.sensitivity("prototype-15kva", settings=day)["inputs"][0]
+    >>> key, change = first["key"], first["higher"]["change"]["b10_years"]
+    """
     setup = load_study(study, settings, profile=profile, model=model)
     folder = output_folder(out, setup.name)
-    folder.claim(FILES)
+    folder.claim(sensitivity_report.FILES)
+    path = folder.path / sensitivity_report.REPORT
     with progress_bar("runs") as progress:
-        result = sensitivities.sensitivity(setup, folder, progress) | {"report": str(folder.path / REPORT)}
-    shown = page(setup.name, result)
-    brief = Brief.of(shown, table(result).without("key", "value"))
-    folder.write({**files(shown, result), **record_file(REPORT, brief)})
+        result = sensitivities.sensitivity(setup, folder, progress) | {"report": str(path)}
+    page = sensitivity_report.page(setup.name, result)
+    brief = Brief.of(page, sensitivity_report.table(result).without("key", "value"))
+    folder.write({**sensitivity_report.files(page, result), **record_file(path.name, brief)})
     warn_caller(result["warnings"])
     return Findings(result, brief)

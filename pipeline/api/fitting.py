@@ -1,19 +1,20 @@
-"""A study's values from data: lifetime models from power cycling, and chips from a maker's files."""
+"""Fit a study's values to data: lifetime models to power cycling, and chips to a maker's files."""
 
 import math
 import os
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wearout.api.shown import Findings, listed
 from wearout.errors import InputError, did_you_mean, warn_caller
+from wearout.lifetime_models import Fit, ModelError
+from wearout.lifetime_models.fitting import MEDIAN, TABLE_4_2, best_fit, fit_each
+from wearout.study.cycling_tables import CyclingFile, read_cycling_file
+from wearout.study.devices.documents import matching_files
+from wearout.study.devices.tables import device_tables
 from wearout.study.merging import flattened
-
-if TYPE_CHECKING:
-    from wearout.lifetime_models import Fit
-    from wearout.study.cycling_tables import CyclingFile
 
 _ENOUGH_FOR_SHAPE = 15  # degrees of freedom
 _FIT_FIELDS = ("name", "current_a", "conduction_error", "switching_error", "variables", "notes", "warnings")
@@ -25,22 +26,22 @@ def _settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     values = dict(flattened(settings))
     for key in values:
         if not key.startswith("lifetime."):
-            raise InputError(f"--set {key}: a fit takes only keys of the model, such as lifetime.elastic_k.")
+            raise InputError(f"{key}: a fit takes only keys of the model, such as lifetime.elastic_k.")
     return {key.removeprefix("lifetime."): value for key, value in values.items()}
 
 
-def _chosen_sites(path: Path, file: "CyclingFile", site: str | None) -> list[str]:
+def _chosen_sites(path: Path, file: CyclingFile, site: str | None) -> list[str]:
     if site is None:
         return list(file.sites)
     if list(file.sites) == [""]:
-        raise InputError(f"--site {site}: {path} names no failure sites. Leave the option out.")
+        raise InputError(f"`site` {site}: {path} names no failure sites. Leave the option out.")
     plain = {name.casefold().replace("_", " "): name for name in file.sites}
     if (wanted := site.casefold().replace("_", " ")) not in plain:
-        raise InputError(f"--site {site}: {path} has no such site. {did_you_mean(site, file.sites)}")
+        raise InputError(f"`site` {site}: {path} has no such site. {did_you_mean(site, file.sites)}")
     return [plain[wanted]]
 
 
-def _as_json(site: str, result: "Fit") -> dict[str, Any]:
+def _as_json(site: str, result: Fit) -> dict[str, Any]:
     return {
         "model": result.model.name,
         "site": site or None,
@@ -55,23 +56,22 @@ def _as_json(site: str, result: "Fit") -> dict[str, Any]:
     }
 
 
-def _are_lives(file: "CyclingFile", notes: list[str]) -> bool:
-    """Whether the rows are lives of single modules, and not values such as B10."""
-    from wearout.lifetime_models.fitting import MEDIAN
+def _are_lives(file: CyclingFile, notes: list[str]) -> bool:
+    """Decide whether the rows are lives of single modules, and not values such as B10."""
 
     if "failure_fraction" in file.parameters:
         return file.holds != "quantiles" and file.parameters["failure_fraction"] == MEDIAN
     notes.append(
         "The rows are taken as lives of single modules, and the fit as their median. If they are B10 values, "
-        "add --set lifetime.failure_fraction=0.1."
+        "set lifetime.failure_fraction=0.1."
         if file.holds == "lives"
         else "The cycles are taken as B10 values. If they are lives of single modules, "
-        "add --set lifetime.failure_fraction=0.5."
+        "set lifetime.failure_fraction=0.5."
     )
     return file.holds == "lives"
 
 
-def _about_scatter(best: "Fit", shape_given: bool) -> Iterator[str]:
+def _about_scatter(best: Fit, shape_given: bool) -> Iterator[str]:
     if best.survivors:
         yield f"{best.survivors} of {best.rows} modules outlived their test, and count as lower bounds."
     failures = best.rows - best.survivors
@@ -89,15 +89,30 @@ def fit(
     site: str | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Findings:
-    """Fit lifetime `models`, by default six common formulas, to power-cycling results or a B10 table, as
-    `wearout fit` does.
+    """Fit lifetime models to power-cycling results or a B10 table.
 
-    `site` chooses one failure site, and `settings` are dotted `lifetime` keys that are held. The answer's
-    `lifetime` is the best fit as a study's table: `run(study, settings={"lifetime": found["lifetime"]})`.
+    Parameters
+    ----------
+    file : path
+        A table of swing, temperature, heating time and cycles to failure.
+    models : sequence of str, optional
+        The formulas to fit, by default six common ones.
+    site : str, optional
+        One failure site of the file. By default each is fitted in turn.
+    settings : mapping, optional
+        Dotted `lifetime` keys whose values are held.
+
+    Returns
+    -------
+    Findings
+        `fits` has each model's coefficients with their intervals, and `lifetime` the best as a study's table.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> found = wearout.fit("b10.csv")  # doctest: +SKIP
+    >>> result = wearout.run("study.toml", settings={"lifetime": found["lifetime"]})  # doctest: +SKIP
     """
-    from wearout.lifetime_models import ModelError
-    from wearout.lifetime_models.fitting import TABLE_4_2, best_fit, fit_each
-    from wearout.study.cycling_tables import read_cycling_file
 
     keys = _settings(settings or {})
     file, models = Path(file).expanduser(), [models] if isinstance(models, str) else models
@@ -134,16 +149,31 @@ def device(
     voltage_v: float | None = None,
     variables: Mapping[str, float] | None = None,
 ) -> Findings:
-    """A study's `igbt` or `mosfet` table, and its `diode`, fitted to PLECS or transistordatabase files, as
-    `wearout device` does.
+    """Fit a study's `igbt` or `mosfet` table, and its `diode`, to PLECS or transistordatabase files.
 
-    The fit reaches up to `current_a`, by default the nominal current, and is made at `voltage_v`, by default
-    the file's highest. `variables` set those of the file, such as a gate resistance.
+    Parameters
+    ----------
+    files : path or sequence of paths
+        The maker's files.
+    current_a : float, optional
+        The fit reaches up to this current, by default the nominal one.
+    voltage_v : float, optional
+        The fit is made at this voltage, by default the file's highest.
+    variables : mapping, optional
+        Values for the file's variables, such as a gate resistance.
+
+    Returns
+    -------
+    Findings
+        Each table under its name, and under `fits` how closely it follows the file.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> diode = wearout.device("diode.xml", current_a=50)["diode"]  # doctest: +SKIP
     """
-    from wearout.study.devices.documents import matching_files
-    from wearout.study.devices.tables import device_tables
 
-    for option, value in (("--current-a", current_a), ("--voltage-v", voltage_v)):
+    for option, value in (("`current_a`", current_a), ("`voltage_v`", voltage_v)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"{option} is {value:g}. Give a number above zero.")
     paths = matching_files([files] if isinstance(files, str | os.PathLike) else files)

@@ -1,4 +1,4 @@
-"""A stored result, given back."""
+"""Open a stored result."""
 
 import os
 from pathlib import Path
@@ -52,11 +52,25 @@ def _other(folder: Folder, name: str) -> Findings:
 
 
 def open(folder: str | os.PathLike[str]) -> Any:
-    """The `Result` of the latest run in an output folder, without its study or its profile. Nothing is
-    computed or written, and the folder may have been moved.
+    """Open the latest run in an output folder, without its study or its profile.
 
-    The path of a report, such as `out/sweep.html` or `out/compare-models.html`, gives that report's
-    `Findings` instead, and so does a folder that holds only one such result.
+    Nothing is computed or written, and the folder may have been moved.
+
+    Parameters
+    ----------
+    folder : path
+        An output folder, or a report in one, such as `out/sweep.html`.
+
+    Returns
+    -------
+    Result or Findings
+        The run's `Result`. Another report gives its `Findings`, and so does a folder that holds only one.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> _ = wearout.run("prototype-15kva", "out", settings={"profile.made_up_days": 1})
+    >>> figure = wearout.open("out").plot("temperatures")
     """
     path = Path(folder).expanduser()
     if not path.exists():

@@ -1,4 +1,4 @@
-"""A profile on its own."""
+"""Read a profile on its own, without a study."""
 
 import contextlib
 import os
@@ -34,11 +34,9 @@ def field_and_unit(column: str) -> tuple[str, str]:
 def opened(profile: Any, settings: Mapping[str, Any] | None, sun: bool) -> RecordedProfile:
     values = dict(flattened(settings or {}))
     if foreign := [key for key in values if not key.startswith("profile.")]:
-        raise InputError(
-            f"--set {foreign[0]}: inspect takes only keys of the profile, such as profile.power_unit."
-        )
+        raise InputError(f"{foreign[0]}: inspect takes only keys of the profile, such as profile.power_unit.")
     keys = {key.removeprefix("profile."): value for key, value in values.items()}
-    options = validated(Profile, keys, "--set", prefix="profile")
+    options = validated(Profile, keys, "the settings", prefix="profile")
     if isinstance(profile, str | os.PathLike | list | tuple):
         paths: Any = profile if isinstance(profile, list | tuple) else [profile]
         profile = expand([os.fspath(each) for each in paths], Path())
@@ -47,7 +45,7 @@ def opened(profile: Any, settings: Mapping[str, Any] | None, sun: bool) -> Recor
 
 
 def described(profile: RecordedProfile) -> dict[str, Any]:
-    """How it is read, in memory that does not grow with its length."""
+    """Describe how a profile is read, in memory that does not grow with its length."""
     summary = profile.summary()
     groups = {"time": profile.time_headings} | {
         role: each.headings for role, each in profile.quantities.items()
@@ -81,12 +79,32 @@ def _columns(profile: RecordedProfile) -> dict[str, Any]:
 def read_profile(
     profile: Any, settings: Mapping[str, Any] | None = None, *, sun: bool = False
 ) -> "pd.DataFrame":
-    """A profile as it is read: on an even step, repaired, and with columns such as `p_w` and `ambient_c`.
+    """Read a profile as a run does: on an even step, repaired, and with columns such as `p_w`.
 
-    `profile` is as for `run`, and `settings` are dotted `profile` keys. With `sun`, a weather file's
-    irradiance is read. The index is `time` where the profile has dates, and otherwise `time_s`.
-    `attrs["reading"]` holds what `wearout inspect --json` prints. What a run does afterwards, such as
-    regenerating wind at 1 s or scaling to the rating, is not done here.
+    What a run does afterwards, such as regenerating wind at 1 s or scaling to the rating, is not done here.
+
+    Parameters
+    ----------
+    profile : path, list of paths, pandas.DataFrame or xarray.Dataset
+        The profile.
+    settings : mapping, optional
+        Dotted `profile` keys.
+    sun : bool
+        Whether to read a weather file's irradiance.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The index is `time` where the profile has dates, and otherwise `time_s`. `attrs["reading"]` holds what
+        `wearout inspect --json` prints.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wearout
+    >>> log = pd.DataFrame({"time_s": [0, 1, 2], "Power [kW]": [1, 2, 3], "ambient_c": 20})
+    >>> wearout.read_profile(log).p_w.tolist()
+    [1000.0, 2000.0, 3000.0]
     """
     import pandas as pd
 

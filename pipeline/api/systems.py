@@ -1,18 +1,21 @@
-"""Questions on a whole system: the spares of an arm, and the choice of a topology for medium voltage."""
+"""Answer questions on a whole system: an arm's spares, and the choice of a topology for medium voltage."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from wearout.analyses.redundancy import Question, at_constant_rate, from_run
+from wearout.analyses.topologies import compare_topologies
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, listed
+from wearout.engine.many import Batch
+from wearout.engine.runner import run_stages
 from wearout.errors import InputError, warn_caller
-
-if TYPE_CHECKING:
-    from wearout.study.loading import StudySource
+from wearout.store.folder import output_folder
+from wearout.study.loading import StudySource, load_study
 
 
 def redundancy(
-    study: "StudySource | None" = None,
+    study: StudySource | None = None,
     out: Out = None,
     *,
     required: int | None = None,
@@ -29,32 +32,67 @@ def redundancy(
     settings: Mapping[str, Any] | None = None,
     model: Any = None,
 ) -> Findings:
-    """An arm's reliability over `years` with that many `spares`, or the spares that reach the reliability
-    `target`, as `wearout redundancy` gives them.
+    """Give an arm's reliability with some spares, or the spares that reach a reliability.
 
-    Without a `study`, the arm needs `required` submodules, which each fail `fit` times in 1e9 hours. With
-    one, they wear out as in that study, and `fit` is added. `maintenance` is the years between visits.
-    `scheme` is `"active"`, `"load-sharing"` (the rate follows the voltage to the power `voltage_exponent`) or
-    `"passive"` (a spare fails at `standby_ratio` of the rate). `correlation` is Kendall's tau between active
-    submodules. The other arguments are as for `run`.
+    Parameters
+    ----------
+    study : path, str or mapping, optional
+        A study whose submodules wear out. Without one, they fail at a constant rate.
+    required : int, optional
+        The submodules that the arm needs.
+    fit : float, optional
+        The failures of one submodule in 1e9 hours. With a study, they are added to its wear-out.
+    years : float, optional
+        The length of the mission.
+    spares : int, optional
+        The spares that are installed.
+    target : float, optional
+        The reliability to reach, in place of `spares`.
+    maintenance : float, optional
+        The years between visits that replace failed submodules.
+    scheme : {"active", "load-sharing", "passive"}, optional
+        How the spares work.
+    standby_ratio : float, optional
+        A passive spare fails at this share of the working rate.
+    voltage_exponent : float, optional
+        Under load-sharing, the rate follows the voltage to this power.
+    correlation : float, optional
+        Kendall's tau between active submodules.
+    out, profile, settings, model
+        These are as for `run`, and need a study.
+
+    Returns
+    -------
+    Findings
+        `spares` and their `reliability`, with the submodules that maintenance uses up.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> round(wearout.redundancy(required=3, fit=1000, years=20, spares=1)["reliability"], 3)
+    0.876
     """
-    from wearout.analyses.redundancy import Question, at_constant_rate, from_run
 
     question = Question(
-        *(required, fit, years, spares, target, maintenance),
-        *(scheme, standby_ratio, voltage_exponent, correlation),
+        required,
+        fit,
+        years,
+        spares,
+        target,
+        maintenance,
+        scheme,
+        standby_ratio,
+        voltage_exponent,
+        correlation,
     )
     if study is not None:
-        from wearout.engine.runner import run_stages
-        from wearout.store.folder import output_folder
-        from wearout.study.loading import load_study
-
         setup = load_study(study, settings, profile=profile, model=model)
         with progress_bar() as progress:
             run = run_stages(setup, output_folder(out, setup.name), progress=progress)
-            answer = from_run(question, run, progress)
+        with progress_bar("runs of other arms") as progress, Batch(run.folder, progress) as batch:
+            answer = from_run(question, run, batch)
     elif settings or any(each is not None for each in (profile, out, model)):
-        raise InputError("--profile, --out and --set go with a STUDY. Name one, or leave them out.")
+        raise InputError("`profile`, `out` and `settings` go with a study. Name one, or leave them out.")
     else:
         answer = at_constant_rate(question)
     warn_caller(answer["warnings"])
@@ -64,10 +102,29 @@ def redundancy(
 def topologies(
     dc_kv: float, device_kv: float, *, device_rate: float | None = None, capacitor_rate: float | None = None
 ) -> Findings:
-    """Two-level, NPC, MMC and cascaded NPC converters at constant failure rates, as `wearout topologies`
-    compares them. `dc_kv` is from pole to pole, `device_kv` is the IGBT's rating, and the rates are one
-    part's failures per year. To compare topologies by their wear-out, `sweep` over `converter.topology`."""
-    from wearout.analyses.topologies import compare_topologies
+    """Compare two-level, NPC, MMC and cascaded NPC converters at constant failure rates.
+
+    To compare topologies by their wear-out, `sweep` over `converter.topology`.
+
+    Parameters
+    ----------
+    dc_kv : float
+        The DC voltage from pole to pole.
+    device_kv : float
+        The IGBT's rated voltage.
+    device_rate, capacitor_rate : float, optional
+        One part's failures per year, by default the published ones.
+
+    Returns
+    -------
+    Findings
+        Each topology's devices per arm, failures per year and mean life, by its name.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> years = wearout.topologies(dc_kv=54, device_kv=4.5)["mmc"]["mttf_years"]
+    """
 
     compared = compare_topologies(dc_kv, device_kv, device_rate, capacitor_rate)
     return listed(

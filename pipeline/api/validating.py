@@ -1,4 +1,4 @@
-"""This installation against the published figures."""
+"""Check this installation against the published figures."""
 
 from collections import Counter
 
@@ -9,9 +9,25 @@ from wearout.api.shown import Findings, listed
 
 
 def validate(full: bool = False) -> Findings:
-    """Recompute the published figures, as `wearout validate` does. `passed` says whether all that should
-    reproduce do. With `full`, the studies of a whole year run too, which takes some minutes."""
-    with progress_bar() as progress:
+    """Recompute the published figures with this installation.
+
+    Parameters
+    ----------
+    full : bool
+        Whether to run the studies of a whole year too, which takes some minutes.
+
+    Returns
+    -------
+    Findings
+        `rows` sets our figures beside the published ones, and `passed` says whether all that should agree do.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> wearout.validate()["passed"]
+    True
+    """
+    with progress_bar("runs") as progress:
         topics = table.validate(full, progress)
     rows = [{"topic": topic, **row.as_dict()} for topic, rows in topics.items() for row in rows]
     counts = dict(Counter(row["status"] for row in rows))

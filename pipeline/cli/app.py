@@ -1,6 +1,10 @@
 """The commands of `wearout`. Each imports what it needs when it runs, so that `--help` is quick."""
 
+import contextlib
+import logging
+import sys
 import warnings
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -8,6 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 from wearout.api.progress import on_stderr
+from wearout.cli.output import with_flags
 from wearout.errors import StudyWarning
 from wearout.version import VERSION
 
@@ -16,7 +21,7 @@ _COMMANDS = (
     *("sensitivity", "models", "fit", "device", "redundancy", "topologies", "validate", "compare"),
 )
 _MODULES = {"demo": "run", "report": "run", "status": "stages"}
-"""Of those that have none of their own name."""
+"""These commands live in a module of another name."""
 _SETTINGS: dict[str, Any] = {
     "add_completion": False,
     "pretty_exceptions_enable": False,
@@ -49,6 +54,24 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(with_flags(record.getMessage()), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def _notices_printed() -> Iterator[None]:
+    """Print what the library logs, such as a stage that had to be computed again."""
+    log, handler = logging.getLogger("wearout"), _Notices()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
+
+
 @app.callback()
 def _own_options(
     context: typer.Context,
@@ -58,5 +81,6 @@ def _own_options(
 ) -> None:
     """How long a converter lasts under its real duty, and which part wears out first."""
     context.with_resource(on_stderr())
+    context.with_resource(_notices_printed())
     # The commands print a result's warnings themselves.
     context.with_resource(warnings.catch_warnings(action="ignore", category=StudyWarning))

@@ -13,9 +13,9 @@ from wearout.cli.options import (
     SetOption,
     StudyArgument,
     UntilOption,
-    parsed,
 )
 from wearout.cli.output import print_json, print_shown, print_warnings
+from wearout.cli.parsing import parse_settings
 
 compare = typer.Typer(
     help="Compare lifetime models, or mission profiles, on one study.",
@@ -68,7 +68,7 @@ def models(
         benchmark=benchmark,
         fit=fit,
         profile=profile or None,
-        settings=parsed(settings),
+        settings=parse_settings(settings),
         until=until,
         from_stage=from_stage,
     )
@@ -95,7 +95,7 @@ def profiles(
         out,
         benchmark=benchmark,
         profile=profile or None,
-        settings=parsed(settings),
+        settings=parse_settings(settings),
         until=until,
         from_stage=from_stage,
     )

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.options import JsonOption, parsed
+from wearout.cli.options import JsonOption
 from wearout.cli.output import figure, print_json, print_warnings
+from wearout.cli.parsing import parse_settings
 
 
 def damage(
@@ -24,7 +25,7 @@ def damage(
     as_json: JsonOption = False,
 ) -> None:
     """Count the cycles of a temperature series, and sum their damage."""
-    result = wearout.damage(file, column, settings=parsed(settings))
+    result = wearout.damage(file, column, settings=parse_settings(settings))
     print_warnings(result["warnings"])
     if as_json:
         print_json(result)

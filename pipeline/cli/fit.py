@@ -10,8 +10,9 @@ from typing import Annotated, Any
 import typer
 
 import wearout
-from wearout.cli.options import JsonOption, SetOption, parsed
+from wearout.cli.options import JsonOption, SetOption
 from wearout.cli.output import print_json, print_table, print_warnings
+from wearout.cli.parsing import parse_settings
 
 
 def _toml(value: Any) -> str:
@@ -51,7 +52,7 @@ def fit(
     as_json: JsonOption = False,
 ) -> None:
     """Fit lifetime models to power-cycling results or a B10 table."""
-    found = wearout.fit(file, model, site=site, settings=parsed(settings))
+    found = wearout.fit(file, model, site=site, settings=parse_settings(settings))
     print_warnings(found["warnings"])
     if as_json:
         print_json(found)

@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from wearout.cli.options import JsonOption, SetOption, parsed
+from wearout.cli.options import JsonOption, SetOption
 from wearout.cli.output import print_json, print_table, print_warnings
+from wearout.cli.parsing import parse_settings
 
 
 def inspect(
@@ -22,7 +23,7 @@ def inspect(
     """Show how a profile is read: what was chosen, converted and repaired."""
     from wearout.api.reading import described, field_and_unit, opened
 
-    profile = opened(files, parsed(settings), sun)
+    profile = opened(files, parse_settings(settings), sun)
     found = described(profile)
     if as_json:
         print_json(found)

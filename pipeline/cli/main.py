@@ -34,24 +34,18 @@ class _CtrlC:
 
 
 def _command() -> None:
-    import logging
-
     from wearout.allocator import set_up_own_process
 
     set_up_own_process()
     from wearout.cli.app import app
+    from wearout.cli.output import with_flags
     from wearout.errors import InputError
-    from wearout.lifetime_models.errors import ModelError
-    from wearout.profiles.errors import ProfileError
 
-    notices = logging.getLogger("wearout")
-    notices.addHandler(logging.StreamHandler())
-    notices.setLevel(logging.INFO)
     try:
         # Left to find the arguments itself, typer would expand `--profile *.csv` into several on Windows.
         app(sys.argv[1:], prog_name="wearout")
-    except (InputError, ProfileError, ModelError) as error:
-        print(f"error: {error}", file=sys.stderr)
+    except InputError as error:
+        print(f"error: {with_flags(str(error))}", file=sys.stderr)
         sys.exit(_BAD_INPUT)
     finally:
         _flush()

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -25,10 +25,3 @@ UntilOption = Annotated[str, typer.Option(metavar="STAGE", help="Stop after this
 FromOption = Annotated[
     str | None, typer.Option("--from", metavar="STAGE", help="Recompute this stage and all later ones.")
 ]
-
-
-def parsed(settings: list[str] | None) -> dict[str, Any]:
-    """The values of `--set`, as the library takes them."""
-    from wearout.study.overrides import parse_settings
-
-    return parse_settings(settings)

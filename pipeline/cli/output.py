@@ -1,4 +1,4 @@
-"""What commands print: results to standard output, everything else to standard error."""
+"""Print results to standard output, and everything else to standard error."""
 
 import math
 import re
@@ -12,23 +12,32 @@ if TYPE_CHECKING:
     from wearout.reports.tables import Table as ReportTable
 
 
+_FLAGS = {"settings": "--set", "from_stage": "--from", "profiles": "--profile", "models": "--model"}
+"""These arguments of the library have a flag of another name."""
+
+
 def print_json(value: Any) -> None:
     print(json_text(value))
 
 
+def with_flags(message: str) -> str:
+    """The library names an argument in backticks, such as `out`. Name it by its flag instead."""
+    return re.sub(r"`([a-z_]+)`", lambda name: _FLAGS.get(name[1], f"--{name[1].replace('_', '-')}"), message)
+
+
 def print_warnings(warnings: Iterable[str], notes: Container[str] = ()) -> None:
-    """Those among `notes` only tell how a file was read."""
+    """Print warnings. Those among `notes` only tell how a file was read."""
     for sentence in warnings:
-        print(f"{'note' if sentence in notes else 'warning'}: {sentence}", file=sys.stderr)
+        print(f"{'note' if sentence in notes else 'warning'}: {with_flags(sentence)}", file=sys.stderr)
 
 
 def figure(value: float | None, none: str = "no end") -> str:
-    """A number as the reports show it, with words for one that is missing or infinite."""
+    """Write a number as the reports show it, with words for one that is missing or infinite."""
     return none if value is None or not math.isfinite(value) else number(value)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
-    """A table whose cells are taken as plain text. Columns after the first `text_columns` align right."""
+    """Print a table whose cells are plain text. Columns after the first `text_columns` align right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -43,8 +52,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_colum
 
 
 def print_shown(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
-    """A report's table below its headings, in the terminal's manner: "Mean loss (W)" becomes "mean loss,
-    W"."""
+    """Print a report's table below its headings, in the terminal's manner: "Mean loss (W)" becomes
+    "mean loss, W"."""
     headings = [re.sub(r" \((.+)\)$", r", \1", heading) for heading in rows[0]]
     print_table(
         [each[0].lower() + each[1:] if each[1:2].islower() else each for each in headings],

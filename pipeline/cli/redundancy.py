@@ -1,4 +1,4 @@
-"""`wearout redundancy`."""
+"""`wearout redundancy` gives an arm's reliability, or the spares that it needs."""
 
 import math
 from typing import Annotated, Any
@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import wearout
-from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, parsed
-from wearout.cli.output import figure, print_json, print_warnings
+from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption
+from wearout.cli.output import figure, print_json, print_warnings, with_flags
+from wearout.cli.parsing import parse_settings
 
 
 def _number(metavar: str, text: str) -> Any:
@@ -15,7 +16,7 @@ def _number(metavar: str, text: str) -> Any:
 
 
 def _probability(value: float) -> str:
-    """Four decimals, or as many more as it takes to tell it from 1."""
+    """Write a probability with four decimals, or as many more as it takes to tell it from 1."""
     nines = int(-math.log10(1 - value)) if value < 1 else 0
     return f"{value:.{min(max(4, nines + 2), 12)}f}" if value >= 1e-3 else f"{value:.2g}"
 
@@ -44,7 +45,7 @@ def _print_answer(answer: dict[str, Any]) -> None:
     for label, text in rows.items():
         print(f"{label:<20}{text}")
     if answer["assumptions"]:
-        print("", *answer["assumptions"], sep="\n")
+        print("", *map(with_flags, answer["assumptions"]), sep="\n")
 
 
 def redundancy(
@@ -96,7 +97,7 @@ def redundancy(
         voltage_exponent=voltage_exponent,
         correlation=correlation,
         profile=profile or None,
-        settings=parsed(settings),
+        settings=parse_settings(settings),
     )
     print_warnings(answer["warnings"])
     if as_json:

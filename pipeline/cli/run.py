@@ -13,9 +13,10 @@ from wearout.cli.options import (
     SetOption,
     StudyArgument,
     UntilOption,
-    parsed,
 )
 from wearout.cli.output import figure, print_json, print_shown, print_table, print_warnings
+from wearout.cli.parsing import parse_settings
+from wearout.study.study_file import DEFAULT_CASE
 from wearout.text import percent, printable
 
 if TYPE_CHECKING:
@@ -61,10 +62,8 @@ def _print_result(result: "Result", as_json: bool) -> None:
         return
     for each in result._run.runs:
         profile, name = each.facts("profile"), each.setup.mission_name
-        print(
-            f"{profile['samples']:,} samples of {profile['shape']['step_s']:g} s"
-            + f" in {printable(name or '')}" * bool(name)
-        )
+        where = f" in {printable(name)}" if name else ""
+        print(f"{profile['samples']:,} samples of {profile['shape']['step_s']:g} s{where}")
     for status in ("reused", "computed"):
         if stages := [stage for stage, each in summary["stages"].items() if each["status"] == status]:
             print(f"{status.capitalize()}: {', '.join(stages)}")
@@ -92,7 +91,12 @@ def run(
     The stages are profile, power, losses, thermal, cycles, damage and reliability.
     """
     result = wearout.run(
-        study, out, profile=profile or None, settings=parsed(settings), until=until, from_stage=from_stage
+        study,
+        out,
+        profile=profile or None,
+        settings=parse_settings(settings),
+        until=until,
+        from_stage=from_stage,
     )
     _print_result(result, as_json)
 
@@ -107,13 +111,13 @@ def demo(
     as_json: JsonOption = False,
 ) -> None:
     """Run a built-in case on its made-up profile, which for most is a year at 1 s."""
-    from wearout.study.study_file import DEFAULT_CASE
-
     run(case or DEFAULT_CASE, out=out, settings=settings, as_json=as_json)
 
 
 def report(
     study: StudyArgument, profile: ProfileOption = None, out: OutOption = None, settings: SetOption = None
 ) -> None:
-    """Write a study's report, from its stored stages as far as they go, and print its path."""
-    print(wearout.run(study, out, profile=profile or None, settings=parsed(settings)).report)
+    """Write the report of the stored run, or of a run with new inputs, and print its path."""
+    from wearout.api.running import write_report
+
+    print(write_report(study, out, profile=profile or None, settings=parse_settings(settings)).report)

@@ -1,8 +1,9 @@
 """`sensitivity`: which inputs move the life most."""
 
 import wearout
-from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument, parsed
+from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument
 from wearout.cli.output import figure, print_json, print_report_table, print_warnings
+from wearout.cli.parsing import parse_settings
 
 
 def sensitivity(
@@ -15,7 +16,7 @@ def sensitivity(
     """Rank the main inputs by how a small change in each moves the life."""
     from wearout.reports.sensitivity import left_out, table
 
-    result = wearout.sensitivity(study, out, profile=profile or None, settings=parsed(settings))
+    result = wearout.sensitivity(study, out, profile=profile or None, settings=parse_settings(settings))
     print_warnings(result["warnings"])
     if as_json:
         print_json(result)

@@ -1,12 +1,13 @@
 """`size`: the value of a key that just meets a target."""
 
-import sys
 from typing import Annotated
 
 import typer
 
-from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument, parsed
+import wearout
+from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument
 from wearout.cli.output import print_json, print_warnings
+from wearout.cli.parsing import parse_range, parse_settings, parse_target
 from wearout.errors import InputError
 
 
@@ -27,30 +28,32 @@ def size(
     as_json: JsonOption = False,
 ) -> None:
     """Find the value of a key that just meets a life or a temperature."""
-    from wearout.analyses import sizing
-    from wearout.store.folder import output_folder
-    from wearout.study.loading import load_study
+    from wearout.analyses.sizing import NoAnswer, Target, in_words
 
     if len(vary) > 1 or len(target) > 1:
         raise InputError(
             "size takes one --vary and one --target. Size for each in turn, or use `wearout sweep`."
         )
-    (key, low, high), goal = sizing.parse_range(vary[0]), sizing.parse_target(target[0])
-    setup = load_study(study, parsed(settings), profile=profile or None)
-    answer = sizing.size(
-        setup,
-        key,
-        low,
-        high,
-        goal,
-        output_folder(out, setup.name),
-        lambda evaluation: print("tried:", sizing.in_words(key, goal, evaluation), file=sys.stderr),
-    )
+    (key, low, high), (name, value) = parse_range(vary[0]), parse_target(target[0])
+    try:
+        answer = wearout.size(
+            study,
+            {key: (low, high)},
+            {name: value},
+            out,
+            profile=profile or None,
+            settings=parse_settings(settings),
+        )
+    except NoAnswer as error:
+        print_warnings(error.answer["warnings"])
+        if as_json:
+            print_json(error.answer)
+        raise
     print_warnings(answer["warnings"])
     if as_json:
         print_json(answer)
-    sizing.require_an_answer(answer, goal)
-    if not as_json:
-        print(f"{sizing.in_words(key, goal, answer)}, which meets the target: {goal}.")
-        print(f"{sizing.in_words(key, goal, answer['nearest_miss'])}, which misses it.")
-        print(f"Found in {len(answer['evaluations'])} evaluations.")
+        return
+    goal = Target(name, value)
+    print(f"{in_words(key, goal, answer)}, which meets the target: {goal}.")
+    print(f"{in_words(key, goal, answer['nearest_miss'])}, which misses it.")
+    print(f"Found in {len(answer['evaluations'])} evaluations.")

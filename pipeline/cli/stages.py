@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument, parsed
+from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument
 from wearout.cli.output import print_json, print_table
+from wearout.cli.parsing import parse_settings
 from wearout.errors import InputError
 
 
@@ -20,7 +21,7 @@ def status(
     as_json: JsonOption = False,
 ) -> None:
     """Show which stages a run would reuse, and why it would compute the others."""
-    stages = wearout.status(study, out, profile=profile or None, settings=parsed(settings))["stages"]
+    stages = wearout.status(study, out, profile=profile or None, settings=parse_settings(settings))["stages"]
     if as_json:
         print_json({"stages": stages})
     else:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from wearout.api.progress import progress_bar
 from wearout.cli.options import JsonOption, OutOption, SetOption, StudyArgument
 from wearout.cli.output import print_json, print_report_table, print_warnings
+from wearout.cli.parsing import parse_axes, parse_settings
 
 _MOST_ROWS = 100
 _MOST_WARNINGS = 12
@@ -38,15 +38,12 @@ def sweep(
     A stage that points share is computed once, and a sweep that was interrupted resumes.
     """
     from wearout.analyses.sweep import load_grid
-    from wearout.analyses.sweep_grid import parse_axes
-    from wearout.api.design import sweep_grid
+    from wearout.api.design import write_sweep
     from wearout.reports.sweep import first, points_table
     from wearout.reports.sweep_topologies import verdict
-    from wearout.study.overrides import parse_settings
 
     grid = load_grid(study, parse_axes(vary or ()), profile, parse_settings(settings))
-    with progress_bar("points") as progress:
-        done, report = sweep_grid(grid, out, scheduler, progress)
+    done, report = write_sweep(grid, out, scheduler)
     if as_json:
         print_json(done.summary(report))
     done.require_a_result()

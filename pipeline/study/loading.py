@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import json
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -221,8 +222,8 @@ def _build(
     unused = bool(study.mission) and all(each.file or each.made_up for each in study.mission)
     if unused and (profile is not None or any(layer.name == _PROFILE_LAYER for layer in layers)):
         raise InputError(
-            f"Every mission of {where} names its own profile, so --profile would change nothing. Replace one "
-            "with --set mission.1.file=FILE, or all with --set mission=[] beside --profile.",
+            f"Every mission of {where} names its own profile, so `profile` would change nothing. Replace one "
+            "by setting mission.1.file, or all by setting mission=[] beside `profile`.",
             key="profile.file",
         )
     if unused and study.profile.file:
@@ -233,7 +234,7 @@ def _build(
     sources = tuple(_mission_sources(study, written, profile, where))
     if profile is None and study.profile.made_up is None and not sources:
         raise InputError(
-            f"{where} names no profile. Give --profile FILE, or set profile.file.", key="profile.file"
+            f"{where} names no profile. Give `profile` a file, or set profile.file.", key="profile.file"
         )
     values, made_up = dict(flattened(numbered(filled.values))), any(s is None for s in sources or [profile])
     assumed = [
@@ -260,6 +261,12 @@ def _brief(value: Any) -> str:
     return f"[{len(value)} values]" if isinstance(value, list) and len(value) > 8 else repr(value)
 
 
+def _first_layer(study: StudySource) -> tuple[str, Layer]:
+    if isinstance(study, Mapping):
+        return "study", Layer("the study", nested(study), Path.cwd())
+    return Path(study).stem, find_study(os.fspath(study))
+
+
 def load_study(
     study: StudySource, settings: Mapping[str, Any] | None = None, *, profile: Any = None, model: Any = None
 ) -> Setup:
@@ -268,8 +275,18 @@ def load_study(
     `settings` override dotted keys. `profile` is one or more paths, a DataFrame or a Dataset. `model` is a
     lifetime model or a function that stands in for `[lifetime]`.
     """
-    if isinstance(study, Mapping):
-        name, first = "study", Layer("the study", nested(study), Path.cwd())
-    else:
-        name, first = Path(study).stem, find_study(os.fspath(study))
+    name, first = _first_layer(study)
     return _build(name, (first,), settings or {}, profile, model)
+
+
+def overrides_of(setup: Setup) -> list[Any]:
+    """Give the settings and the profile's paths that lie over a study, as JSON for `load_again`."""
+    layers = [[layer.name, layer.values, layer.folder] for layer in setup.layers[1:]]
+    return list(json.loads(json.dumps(layers, default=str)))
+
+
+def load_again(study: StudySource, overrides: list[Any]) -> Setup:
+    """Read a study as it is now, under the overrides of an earlier run."""
+    name, first = _first_layer(study)
+    layers = (Layer(title, values, Path(folder)) for title, values, folder in overrides)
+    return _build(name, (first, *layers), {}, None, None)

@@ -87,7 +87,7 @@ def read_layer(path: Path, name: str) -> Layer:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    as_profile = f"Give a profile as `{DEFAULT_CASE} --profile {path}`."
+    as_profile = f"Name a study, such as {DEFAULT_CASE}, and give this file as `profile`."
     if path.suffix.lower() in (".csv", ".parquet", ".xlsx"):
         raise InputError(f"{path} is not a study. {as_profile}")
     if len(raw) > MAX_BYTES:

@@ -11,8 +11,9 @@ import pytest
 
 import wearout
 from support import SHORT, write_load
-from wearout.analyses import cluster, cluster_roster
 from wearout.analyses.sweep import load_grid, run_grid
+from wearout.engine import cluster
+from wearout.errors import Cancelled
 from wearout.store.folder import Folder
 
 distributed = pytest.importorskip("distributed")
@@ -100,19 +101,22 @@ BLIND = (
     "import os; exists = os.path.exists; os.path.exists = lambda p: '.wearout' not in str(p) and exists(p)"
 )
 FAULTS = {
-    "has wearout 0.0.1": "import distributed, importlib.metadata as m; real = m.version\n"
-    "m.version = lambda name: '0.0.1' if name == 'wearout' else real(name)",
+    "has no wearout": "import sys; sys.modules['wearout'] = None",
     "has wearout 0.0.2": "import wearout.version; wearout.version.VERSION = '0.0.2'",
     "does not see": BLIND,
 }
+
+
+def unwatched(*_):
+    pass
 
 
 def until(condition, workers):
     deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline
-        workers.start(0, str, "ready")
-        assert workers.finished() == (0, "ready")
+        workers.start(0, lambda _: "ready")
+        assert workers.finished(unwatched) == (0, "ready")
 
 
 def test_faulty_workers_get_no_work_whenever_they_join(tmp_path, address, client, join, caplog):
@@ -122,8 +126,8 @@ def test_faulty_workers_get_no_work_whenever_they_join(tmp_path, address, client
             late = {join(prelude): fault for fault, prelude in FAULTS.items()}
             until(lambda: caplog.text.count("left out") == len(late), workers)
             for tag in range(8):
-                workers.start(tag, os.getpid)
-            assert {workers.finished()[1] for _ in range(8)} == {client.run(os.getpid)[sound]}
+                workers.start(tag, lambda _: os.getpid())
+            assert {workers.finished(unwatched)[1] for _ in range(8)} == {client.run(os.getpid)[sound]}
         for worker, fault in late.items():
             assert f"{worker} is left out, because it {fault}" in caplog.text
         with pytest.raises(wearout.InputError, match="|".join(FAULTS)), cluster.connected(address, scratch):
@@ -133,34 +137,46 @@ def test_faulty_workers_get_no_work_whenever_they_join(tmp_path, address, client
 
 
 def test_a_worker_that_loses_the_folder_declines_its_task(tmp_path, address, client, join, monkeypatch):
-    monkeypatch.setattr(cluster_roster, "ASK_EVERY_S", 1e9)
     join()
     with Folder(tmp_path).working() as scratch, cluster.connected(address, scratch) as workers:
         monkeypatch.setattr(cluster, "NO_WORKER_S", 0)
         client.run(exec, BLIND, {})
-        workers.start(0, os.mkdir, tmp_path / "done")
+        workers.start(0, lambda _: (tmp_path / "done").mkdir())
         with pytest.raises(wearout.InputError, match="no worker that can be used"):
-            workers.finished()
+            workers.finished(unwatched)
     assert not (tmp_path / "done").exists()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")
-def test_the_task_of_a_frozen_worker_goes_to_a_later_one(
-    tmp_path, address, client, join, monkeypatch, caplog
-):
+def test_the_task_of_a_frozen_worker_goes_to_a_later_one(tmp_path, address, client, join, monkeypatch):
     frozen = join()
     with Folder(tmp_path).working() as scratch, cluster.connected(address, scratch) as workers:
         os.kill(client.run(os.getpid)[frozen], signal.SIGSTOP)
-        workers.start(7, str, "done")
+        workers.start(7, lambda _: "done")
         join()
-        for module, name in (
-            (cluster_roster, "SILENT_S"),
-            (cluster_roster, "ASK_EVERY_S"),
-            (cluster, "NOTICE_S"),
-        ):
-            monkeypatch.setattr(module, name, 0.1 if name == "NOTICE_S" else 1)
-        assert workers.finished() == (7, "done")
-    assert f"At work: {frozen}" in caplog.text and f"{frozen} does not answer" in caplog.text
+        workers.find_workers(None)
+        monkeypatch.setattr(cluster, "SILENT_S", 3)
+        assert workers.finished(unwatched) == (7, "done")
+    assert frozen not in client.nthreads()
+
+
+def test_cancelling_ends_a_task_that_is_under_way(tmp_path, address, client, join):
+    def endless(progress):
+        (tmp_path / "begun").touch()
+        while True:
+            progress(0, 1)
+            time.sleep(0.01)
+
+    def cancel_once_begun(*_):
+        if (tmp_path / "begun").exists():
+            raise Cancelled
+
+    join()
+    with Folder(tmp_path).working() as scratch, cluster.connected(address, scratch) as workers:
+        workers.start(0, endless)
+        with pytest.raises(Cancelled):
+            workers.finished(cancel_once_begun)
+    assert client.submit(str, "free again").result(timeout=60) == "free again"
 
 
 def test_a_cluster_without_workers_is_refused(tmp_path, address, monkeypatch):

@@ -11,7 +11,7 @@ import wearout
 from support import GOLDEN, SHORT, invoke, write_load
 from wearout import lifetime_models
 from wearout.analyses.compare_models import compare_models
-from wearout.analyses.comparison import Runner
+from wearout.engine.many import Batch
 from wearout.errors import InputError
 from wearout.lifetime_models import ModelError
 from wearout.reports import compare_common
@@ -40,9 +40,8 @@ def result(out):
 
 
 def compare(out, settings=None, profile=None, stages=(), study=SHORT, **options):
-    return compare_models(
-        load_study(study, settings, profile=profile), Runner(Folder(out), *stages), **options
-    )
+    with Batch(Folder(out)) as batch:
+        return compare_models(load_study(study, settings, profile=profile), batch, *stages, **options)
 
 
 def test_every_model_is_there_and_meets_its_golden_result(result):
@@ -124,12 +123,25 @@ def test_a_gap_that_comes_from_the_heating_time_is_named(out, result):
     assert "extrapolating the heating time" not in " ".join(result["findings"])
 
 
+def test_model_objects_are_compared_under_their_own_names(tmp_path):
+    def mine(swing_k, mean_c, heating_s):
+        return 10 * lifetime_models.get("lesit")(swing_k, mean_c, heating_s)
+
+    tuned = lifetime_models.get("lesit", elastic_k=5)
+    found = wearout.compare_models(SHORT, tmp_path, models=[mine, "lesit", tuned], benchmark="lesit")[
+        "models"
+    ]
+    assert list(found) == ["mine", "lesit", "lesit (2)"] and tuned.name == "lesit"
+    assert found["mine"]["ratio"]["S2"] == pytest.approx(0.1) and found["lesit (2)"]["ratio"]["S2"] < 1
+    assert wearout.compare_models(SHORT, tmp_path, models=["lesit"], benchmark=mine)["benchmark"] == "mine"
+
+
 def test_refusals(out):
-    with pytest.raises(ModelError, match=r"--fit.*no rows to fit to"):
+    with pytest.raises(ModelError, match=r"`fit`.*no rows to fit to"):
         compare(out, fit=True)
     with pytest.raises(ModelError, match="lesit"):
         compare(out, chosen=["lessit"])
-    with pytest.raises(InputError, match="--benchmark semikron"):
+    with pytest.raises(InputError, match="`benchmark` semikron"):
         compare(out, {"lifetime.model": "example-table"}, fit=True, benchmark="semikron")
 
 

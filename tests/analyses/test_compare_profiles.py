@@ -10,7 +10,7 @@ from browser import open_page, read_page
 import wearout
 from support import SHORT, invoke, write_load
 from wearout.analyses.compare_profiles import compare_profiles
-from wearout.analyses.comparison import Runner
+from wearout.engine.many import Batch
 from wearout.errors import InputError
 from wearout.profiles.recorded import RecordedProfile
 from wearout.reports.compare_profiles import page
@@ -30,7 +30,8 @@ def wind(step_s, hours, ambient_c=28.0):
 
 def compare(out, profile, settings=None, until="reliability", **options):
     setup = load_study(SHORT, settings, profile=profile)
-    comparison = compare_profiles(setup, Runner(Folder(out), until), **options)
+    with Batch(Folder(out)) as batch:
+        comparison = compare_profiles(setup, batch, until, **options)
     if comparison.complete:
         read_page(page(comparison).html()).check()
     return comparison
@@ -88,7 +89,7 @@ def test_a_record_too_short_for_some_variants(tmp_path):
     assert list(comparison.entries) == FIVE[:2]
     assert comparison.extra["ordering"]["holds"] is None
     assert "IEC1h is left out: the record covers only 360 s." in comparison.warnings
-    with pytest.raises(InputError, match="--benchmark IEC1h"):
+    with pytest.raises(InputError, match="`benchmark` IEC1h"):
         compare(tmp_path, wind(1, 0.1), benchmark="iec1h")
 
 
@@ -156,14 +157,14 @@ def test_the_record_is_read_once_and_each_variant_equals_its_own_run(tmp_path, m
 
 
 def test_a_file_that_changes_between_variants_is_not_averaged_from_the_former(tmp_path, monkeypatch):
-    path, run = write_load(tmp_path / "load.csv", [9e3, 0] * 40, step_s=900), Runner.run
+    path, run = write_load(tmp_path / "load.csv", [9e3, 0] * 40, step_s=900), Batch.run
 
-    def then_saved(self, setup):
-        found = run(self, setup)
+    def then_saved(self, *arguments):
+        found = run(self, *arguments)
         write_load(path, [3e3, 0] * 40, step_s=900)
         return found
 
-    monkeypatch.setattr(Runner, "run", then_saved)
+    monkeypatch.setattr(Batch, "run", then_saved)
     means_w = [
         each["power_mean_w"] for each in compare(tmp_path / "out", path, until="losses").entries.values()
     ]

@@ -8,9 +8,9 @@ from typer.testing import CliRunner
 
 import wearout
 from support import SHORT, invoke
-from wearout.analyses.sizing import parse_range, parse_target
 from wearout.analyses.sizing_search import Search
 from wearout.cli.app import app
+from wearout.cli.parsing import parse_range, parse_target
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
 

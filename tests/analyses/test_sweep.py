@@ -3,7 +3,9 @@ import itertools
 import json
 import math
 import shutil
+import threading
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,13 +17,14 @@ from hypothesis import strategies as st
 import wearout
 from support import SHORT, computed, invoke, write_load
 from wearout.analyses.sweep import load_grid, run_grid
-from wearout.analyses.sweep_grid import label, parse_axes
-from wearout.analyses.sweep_tree import run_tree
-from wearout.api.design import sweep_grid
+from wearout.analyses.sweep_grid import label
+from wearout.api.progress import watched
+from wearout.cli.parsing import parse_axes, parse_value
+from wearout.engine.many import Batch
+from wearout.errors import Cancelled
 from wearout.operation.profile import Source
 from wearout.store.folder import Folder
 from wearout.store.stages import Store
-from wearout.study.overrides import parse_value
 from wearout.thermal.stage import ThermalStage
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
@@ -210,10 +213,10 @@ def test_an_interrupted_sweep_resumes(tmp_path, calls):
 
     grid = load_grid(SHORT, {"heatsink.scale": [1, 2, 3]})
     with pytest.raises(KeyboardInterrupt):
-        sweep_grid(grid, tmp_path / "out", None, interrupt)
+        run_grid(grid, Folder(tmp_path / "out"), None, interrupt)
     assert long_series(tmp_path / "out") == []
     calls.clear()
-    resumed, _ = sweep_grid(grid, tmp_path / "out", None)
+    resumed = run_grid(grid, Folder(tmp_path / "out"))
     assert [bool(computed(point)) for point in resumed.points] == [False, False, True]
     assert calls["source read"] == 1
     fresh = run_grid(grid, Folder(tmp_path / "fresh"))
@@ -222,9 +225,28 @@ def test_an_interrupted_sweep_resumes(tmp_path, calls):
 
 def test_a_series_is_dropped_once_no_point_needs_it(tmp_path):
     grid = load_grid(SHORT, {"heatsink.scale": [1, 2], "power.scale": [0.5, 0.7, 0.9]})
-    kept = []
-    run_grid(grid, Folder(tmp_path), progress=lambda *_: kept.append(len(long_series(tmp_path))))
-    assert kept == [2, 1, 2, 1, 2, 0]
+    kept = {}
+    run_grid(grid, Folder(tmp_path), progress=lambda done, _: kept.update({done: len(long_series(tmp_path))}))
+    assert [kept[done] for done in range(1, 7)] == [2, 1, 2, 1, 2, 0]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [wearout.run, wearout.compare_profiles, partial(wearout.sweep, vary={"heatsink.scale": [1, 2]})],
+)
+def test_another_thread_cancels_a_call_in_the_middle_of_its_pass(tmp_path, call):
+    cancel, shares = threading.Event(), []
+
+    def progress(done, expected, unit):
+        shares.append(done / expected)
+        if done:
+            (other := threading.Thread(target=cancel.set)).start()
+            other.join()
+
+    with pytest.raises(Cancelled), watched(progress, cancel):
+        call(SHORT, out=tmp_path, settings={"profile.made_up_days": 30})
+    assert 0 < shares[-1] < 0.5
+    assert not list(tmp_path.rglob("*.parquet")) and not list(tmp_path.glob("*.html"))
 
 
 def test_the_users_own_run_is_used_and_left_as_it_was(tmp_path, calls):
@@ -271,13 +293,13 @@ class ManyWorkers:
     def free(self):
         return True
 
-    def start(self, tag, task, *arguments):
-        self.tasks.append((tag, task, arguments))
+    def start(self, tag, task):
+        self.tasks.append((tag, task))
 
-    def finished(self):
+    def finished(self, progress):
         self.at_once.append(len(self.tasks))
-        tag, task, arguments = self.tasks.pop(0)
-        return tag, task(*arguments)
+        tag, task = self.tasks.pop(0)
+        return tag, task(progress)
 
 
 def test_a_point_waits_only_for_the_one_that_computes_its_shared_stages(tmp_path):
@@ -285,7 +307,8 @@ def test_a_point_waits_only_for_the_one_that_computes_its_shared_stages(tmp_path
         load_grid(SHORT, {"heatsink.scale": [1, 2, 3], "lifetime.model": ["zhang", "lesit"]}),
         ManyWorkers(),
     )
-    order = [index for index, _ in run_tree(list(grid.setups.values()), Folder(tmp_path), workers)]
+    with Batch(Folder(tmp_path)) as batch:
+        order = [index for index, _ in batch.run_all(grid.variants, id, workers)]
     assert order == [0, 1, 2, 4, 3, 5]
     assert workers.at_once == [1, 1, 3, 2, 2, 2, 1]
 

@@ -4,7 +4,10 @@ import sys
 import pytest
 
 import wearout
-from support import GOLDEN, answer, cli, cli_json, computed, refusal, sample, write_load
+from support import GOLDEN, SHORT, answer, cli, cli_json, computed, invoke, refusal, sample, write_load
+from wearout.api.running import compute
+from wearout.store.folder import Folder
+from wearout.study.loading import load_study
 
 STUDY = GOLDEN / "study.toml"
 
@@ -134,3 +137,26 @@ def test_a_measured_year_with_gaps(tmp_path):
     # Valid wind covers 78.5 % of the year, and the gaps of up to six steps another 6.3 %.
     assert summary["profile"]["samples"] / 31_536_000 == pytest.approx(0.848, abs=0.001)
     assert any("%" in sentence for sentence in summary["warnings"])
+
+
+def test_report_without_new_inputs_is_of_the_stored_run(tmp_path):
+    out, load = tmp_path / "out", write_load(tmp_path / "my-log.csv", [0.0, 9e3] * 10)
+    first = wearout.run(SHORT, out, profile=load, settings={"heatsink.scale": 2})
+    first.report.unlink()
+    assert invoke("report", SHORT, "--out", out).stdout.strip() == str(first.report)
+    assert answer(wearout.open(out).summary) == answer(first.summary)
+    load.unlink()
+    before = first.report.read_bytes()
+    assert "stays as it is" in invoke("report", SHORT, "--out", out).stderr
+    assert first.report.read_bytes() == before
+    first.report.unlink()
+    assert "Give that run's --profile and --set" in refusal("report", SHORT, "--out", out)
+
+
+def test_a_result_can_be_computed_without_a_report(tmp_path):
+    result = compute(load_study(SHORT), Folder(tmp_path))
+    assert result.report is None and sorted(path.name for path in tmp_path.iterdir()) == [
+        ".wearout",
+        "stages",
+    ]
+    assert answer(result.summary) == answer(wearout.run(SHORT, tmp_path).summary)

@@ -152,7 +152,9 @@ def test_a_file_that_keeps_changing_is_refused(tmp_path, monkeypatch):
 def test_a_sweep_does_not_mix_two_contents_of_a_file(tmp_path):
     curve(24)(path := tmp_path / "side.csv")
     grid = load_grid("prototype-15kva", {"seed": [1, 2]}, settings=WIND | {"power.curve_file": str(path)})
-    first, second = run_grid(grid, Folder(tmp_path / "out"), progress=lambda *_: curve(11)(path)).points
+    first, second = run_grid(
+        grid, Folder(tmp_path / "out"), progress=lambda done, _: done == 1 and curve(11)(path)
+    ).points
     assert "error" not in first and "has changed since" in second["error"]
 
 
@@ -181,7 +183,9 @@ def test_a_file_that_joins_a_pattern_during_a_run_is_not_taken_as_read(tmp_path,
 def test_a_sweep_whose_files_are_missing_does_not_succeed(tmp_path):
     grid = load_grid(SHORT, {"seed": [1]})
     with pytest.raises(wearout.InputError, match="is not there now"):
-        run_grid(grid, Folder(tmp_path), progress=lambda *_: shutil.rmtree(tmp_path / "stages"))
+        run_grid(
+            grid, Folder(tmp_path), progress=lambda done, _: done == 1 and shutil.rmtree(tmp_path / "stages")
+        )
 
 
 def test_a_run_that_stops_early_leaves_no_older_report(tmp_path):

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from support import GOLDEN
 from wearout import InputError
+from wearout.cli.parsing import parse_settings
 from wearout.lifetime_models import ModelError
 from wearout.profiles.errors import ProfileError
 from wearout.study.loading import load_study
-from wearout.study.overrides import parse_settings
 from wearout.study.schema import Study
 from wearout.study.validation import all_keys
 

@@ -60,7 +60,7 @@ def test_an_mmc_that_stays_ahead_never_crosses():
 
 
 def test_another_rating_needs_its_rate():
-    with pytest.raises(InputError, match="--device-rate"):
+    with pytest.raises(InputError, match="`device_rate`"):
         compare_topologies(54, 6.5)
     assert compare_topologies(54, 6.5, 0.005, 0)["two-level"]["failures_per_year"] == pytest.approx(
         90 * 0.005

@@ -1,19 +1,22 @@
-"""All the rows, by topic."""
+"""Gather all rows of the validation by topic."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
-from wearout.analyses.comparison import Runner
 from wearout.analyses.validation import cycles, prototype, systems, years
 from wearout.analyses.validation.rows import Row
+from wearout.engine.many import Batch, Progress
 from wearout.store.folder import Folder
 
 
-def validate(full: bool = False, progress: Callable[[int, int], None] | None = None) -> dict[str, list[Row]]:
-    """With `full`, also the studies of a whole year. Their stages go to a temporary folder."""
-    with tempfile.TemporaryDirectory(prefix="wearout-", ignore_cleanup_errors=True) as scratch:
-        folder = Folder(Path(scratch))
+def validate(full: bool = False, progress: Progress | None = None) -> dict[str, list[Row]]:
+    """Recompute the rows, with `full` also those of whole years. Their stages go to a temporary folder."""
+    with (
+        tempfile.TemporaryDirectory(prefix="wearout-", ignore_cleanup_errors=True) as scratch,
+        Batch(Folder(Path(scratch)), progress) as batch,
+    ):
+        folder = batch.folder
         topics: dict[str, Iterator[Row]] = {
             "Cycle counting": cycles.counting(),
             "Lifetime models": cycles.lifetime(),
@@ -26,10 +29,9 @@ def validate(full: bool = False, progress: Callable[[int, int], None] | None = N
             "Topologies": systems.topologies(),
         }
         if full:
-            runner = Runner(folder, progress=progress)
             topics |= {
-                "A year of wind at five resolutions": years.resolutions(runner),
-                "A year of the prototype in its cabinet": years.cabinet(runner),
-                "A year of the 10 MVA converter in 1 h steps": years.mvdc(runner),
+                "A year of wind at five resolutions": years.resolutions(batch),
+                "A year of the prototype in its cabinet": years.cabinet(batch),
+                "A year of the 10 MVA converter in 1 h steps": years.mvdc(batch),
             }
         return {topic: list(rows) for topic, rows in topics.items()}

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from wearout.analyses.compare_profiles import compare_profiles
-from wearout.analyses.comparison import Runner
 from wearout.analyses.other_arms import own_converter
 from wearout.analyses.validation.rows import ASSUMED, Row
 from wearout.constants import CAPACITOR
+from wearout.engine.many import Batch
 from wearout.engine.runner import Run
 from wearout.parts.layout import Layout
 from wearout.reliability.system import Converter
@@ -24,13 +24,13 @@ _THESIS_SHAPE = 4
 SM6 and 17 of 20 in SM16: β is 4.0 and 4.3."""
 
 
-def _run(runner: Runner, case: str, settings: dict[str, Any]) -> Run:
+def _run(batch: Batch, case: str, settings: dict[str, Any]) -> Run:
     """By the papers' own Monte Carlo, which takes 1 / damage as the centre of a part's lives."""
-    return runner.run(load_study(case, settings | {"storage.keep": "small", "reliability.method": "thesis"}))
+    return batch.run(load_study(case, settings | {"reliability.method": "thesis"}))
 
 
-def resolutions(runner: Runner) -> Iterator[Row]:
-    comparison = compare_profiles(load_study("prototype-15kva"), runner)
+def resolutions(batch: Batch) -> Iterator[Row]:
+    comparison = compare_profiles(load_study("prototype-15kva"), batch)
     for name, claim in comparison.extra["ordering"]["claims"].items():
         quantity = f"Damage of {comparison.chip} in {name} over that in STO1s"
         why = f"On made-up wind, the claim {'holds' if claim['holds'] else 'does not hold'}."
@@ -47,8 +47,8 @@ def _with_the_thesis_scatter(run: Run) -> Converter:
     return replace(own, groups=groups)
 
 
-def cabinet(runner: Runner) -> Iterator[Row]:
-    run = _run(runner, "prototype-cabinet", {})
+def cabinet(batch: Batch) -> Iterator[Row]:
+    run = _run(batch, "prototype-cabinet", {})
     summary, chips = summarize(run), Layout.of(run.setup.study).chips
     damage = {each["submodule"]: each["damage_per_year"] for each in summary["cabinet"]["submodules"]}
     why, source = "The wind, the cooling and the capacitor's life are assumed.", "Zhang, Fig. 4.10"
@@ -80,12 +80,12 @@ def cabinet(runner: Runner) -> Iterator[Row]:
         yield Row(f"Converter B1 {words}, years", years or math.inf, "28", "Zhang, Fig. 4.14", ASSUMED, why)
 
 
-def mvdc(runner: Runner) -> Iterator[Row]:
+def mvdc(batch: Batch) -> Iterator[Row]:
     """Ahmadi counts the rainflow cycles of hourly means, and no ripple."""
     hourly = {"profile.average_s": 3600}
     his_way = hourly | {"cycles.periodic": False, "cycles.envelope": False}
     rippled, spared, bare = (
-        summarize(_run(runner, "mvdc-10mva", settings))
+        summarize(_run(batch, "mvdc-10mva", settings))
         for settings in (hourly, his_way, his_way | {"converter.submodules": 9})
     )
     chip, source = rippled["components"]["S2"], "Ahmadi, section V"

@@ -1,0 +1,267 @@
+"""Run many variants of a study, so that the stages which they share are computed once.
+
+The keys of the variants' stages form a tree. A variant starts only when no other is at work on a stage that
+it needs. A long series that later variants will read waits on a shelf in the scratch folder until they are
+done, so it never enters the store, and it goes with the scratch folder if the work is killed.
+"""
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from wearout.engine.recipes import recipes
+from wearout.engine.runner import Run, run_stages
+from wearout.engine.stream import sources
+from wearout.errors import Cancelled, InputError
+from wearout.operation.profile import Source
+from wearout.operation.record import Records
+from wearout.store.folder import Folder
+from wearout.store.stages import LONG_STAGES, STAGES, Recipe, Store
+from wearout.study.loading import Setup
+
+Name = TypeVar("Name", bound=Hashable)
+Value = TypeVar("Value")
+
+Progress = Callable[[float, int], None]
+"""This callback is told the work done and the work expected. It cancels the work by raising `Cancelled`."""
+Task = Callable[[Progress], Any]
+"""A task is given a callback for its own progress, and returns an `InputError` where it fails."""
+
+
+class Workers(Protocol):
+    """An executor of tasks: this process, or a `Cluster`."""
+
+    def free(self) -> bool:
+        """Say whether another task can start now."""
+
+    def start(self, tag: Any, task: Task) -> None:
+        """Take a task, under a tag of the caller's."""
+
+    def finished(self, progress: Progress) -> tuple[Any, Any]:
+        """Wait for any task, and give its tag and result. Call `progress` often in the meantime."""
+
+
+class ThisProcess:
+    """Run one task at a time, since a run's threads already use several cores."""
+
+    def __init__(self) -> None:
+        self._tasks: list[tuple[Any, Task]] = []
+
+    def free(self) -> bool:
+        return not self._tasks
+
+    def start(self, tag: Any, task: Task) -> None:
+        self._tasks.append((tag, task))
+
+    def finished(self, progress: Progress) -> tuple[Any, Any]:
+        tag, task = self._tasks.pop(0)
+        return tag, task(progress)
+
+
+def attempt(call: Callable[..., Value], *arguments: Any) -> Value | InputError:
+    """Give a call's result, or its fault. Even an error in a user's own model is one variant's alone."""
+    try:
+        return call(*arguments)
+    except Cancelled:
+        raise
+    except InputError as error:
+        return error.with_traceback(None)  # Its frames would keep a pass's arrays alive.
+    except Exception as error:
+        return InputError(f"{type(error).__name__}: {error}")
+
+
+class _Plan(NamedTuple):
+    """A variant's stage keys, in order, and the checksums of its input files by their study keys."""
+
+    keys: tuple[str, ...]
+    checksums: dict[str, Any]
+
+
+def _plan_of(stages: Iterable[Recipe]) -> _Plan:
+    stages = list(stages)
+    checksums = {key: value for each in stages for key, value in each.inputs.items() if key.endswith("file")}
+    return _Plan(tuple(each.key for each in stages), checksums)
+
+
+def _plan_task(setups: Sequence[Setup], path: Path, _: Progress) -> list[_Plan | InputError]:
+    """Plan variants that read one profile, which is opened once."""
+    folder, source = Folder(path), Source(setups[0])
+    with folder.working():
+        return [attempt(_plan_of, recipes(setup, source, Store(folder))) for setup in setups]
+
+
+def _reading(setup: Setup) -> Hashable:
+    """Give a value that is equal for two runs which can share a `Source`."""
+    source = tuple(setup.source) if isinstance(setup.source, list) else id(setup.source)
+    study = setup.study
+    return source, study.profile.model_dump_json(exclude={"ambient_offset_k"}), study.seed, study.leads
+
+
+def _depth_first(plans: Mapping[Name, _Plan]) -> list[Name]:
+    """Bring variants that share stages together, so that few series are on the shelf at a time."""
+    first: dict[str, int] = {}
+    paths = {name: [first.setdefault(key, at) for key in plans[name].keys] for at, name in enumerate(plans)}
+    return sorted(paths, key=paths.__getitem__)
+
+
+def _without_long_series(setup: Setup) -> Setup:
+    """A variant stores no long series, unless its study asks for them."""
+    return (
+        setup if "keep" in setup.study.storage.model_fields_set else setup.varied({"storage.keep": "small"})
+    )
+
+
+def _run_task(
+    setup: Setup,
+    plan: _Plan,
+    path: Path,
+    shelf: Mapping[str, Path],
+    digest: Callable[[Run], Value],
+    progress: Progress,
+) -> Value:
+    run = run_stages(setup, Folder(path), progress=progress, latest=False, shelf=shelf)
+    if _plan_of(stored.recipe for stored in run.stages.values()).checksums != plan.checksums:
+        raise InputError(
+            "An input file has changed since the work began, so this result would not compare with the "
+            "others. Run it all again."
+        )
+    return digest(run)
+
+
+class Batch:
+    """Related runs in one output folder. They leave the folder's record of its latest run alone.
+
+    Use a batch as a context manager. `run_all` takes variants that are known beforehand, and `run` one that
+    depends on an earlier result. `progress` counts runs, with a fraction for the pass that is under way, and
+    `expected` is the number of runs that it is told to expect.
+    """
+
+    def __init__(self, folder: Folder, progress: Progress | None = None, expected: int = 0) -> None:
+        self.folder, self.expected, self._progress = folder, expected, progress
+        self._done, self._shown = 0, 0.0
+        self._shelf: dict[str, Path] = {}
+        self._records: Records | None = None
+
+    def __enter__(self) -> "Batch":
+        self._working = self.folder.working()
+        self.scratch = self._working.__enter__()
+        return self
+
+    def __exit__(self, *raised: Any) -> None:
+        self._working.__exit__(*raised)
+
+    def _within_a_run(self, done: float, expected: int) -> None:
+        """Report a pass's progress. A run may take several passes, so the figure is kept from falling."""
+        self._shown = max(self._shown, self._done + 0.99 * done / max(expected, 1))
+        if self._progress:
+            self._progress(self._shown, max(self.expected, self._done + 1))
+
+    def _count_a_run(self) -> None:
+        self._done += 1
+        if self._progress:
+            self._progress(self._done, max(self.expected, self._done))
+
+    def share_records(self) -> None:
+        """Read each profile once for all later calls of `run`, however they average it."""
+        self._records = Records(self.scratch)
+
+    def share_series(self, setups: Sequence[Setup]) -> None:
+        """Keep the long series that these variants have in common, for all later calls of `run`."""
+        plans = [_plan_of(recipes(each, Source(each), Store(self.folder))) for each in setups]
+        self._shelf |= self._places(zip(setups, plans, strict=True))
+
+    def run(self, setup: Setup, until: str = STAGES[-1], from_stage: str | None = None) -> Run:
+        """Run one variant in this process, and raise its fault if it has one."""
+        run = run_stages(
+            _without_long_series(setup),
+            self.folder,
+            until=until,
+            from_stage=from_stage,
+            progress=self._within_a_run,
+            latest=False,
+            shelf=self._shelf,
+            records=self._records,
+        )
+        self._count_a_run()
+        return run
+
+    def _places(self, planned: Iterable[tuple[Setup, _Plan]]) -> dict[str, Path]:
+        """Find a place on the shelf for each long series that one variant computes and a later one reads."""
+        seen: set[str] = set()
+        places = {}
+        for setup, plan in planned:
+            keys = dict(zip(STAGES, plan.keys, strict=True))
+            todo = [stage for stage in STAGES if keys[stage] not in seen]
+            for stage, read in sources(todo, LONG_STAGES, setup.study.cabinet is not None).items():
+                if read:
+                    places[keys[stage]] = self.scratch / f"{stage}-{keys[stage]}.parquet"
+            seen.update(plan.keys)
+        return places
+
+    def _plan(self, setups: Mapping[Name, Setup], workers: Workers) -> dict[Name, _Plan | InputError]:
+        """Plan on the workers, since it takes the checksum of every input file."""
+        by_profile: dict[Hashable, list[Name]] = {}
+        for name, setup in setups.items():
+            by_profile.setdefault((bool(setup.missions), *map(_reading, setup.runs)), []).append(name)
+        waiting = list(reversed(by_profile.values()))
+        planned: dict[Name, _Plan | InputError] = {}
+        while len(planned) < len(setups):
+            while waiting and workers.free():
+                names = waiting.pop()
+                workers.start(names, partial(_plan_task, [setups[name] for name in names], self.folder.path))
+            self._within_a_run(0, 1)
+            names, found = workers.finished(self._within_a_run)
+            planned |= zip(names, found if isinstance(found, list) else [found] * len(names), strict=True)
+        return {name: planned[name] for name in setups}
+
+    def run_all(
+        self,
+        variants: Mapping[Name, Setup | InputError],
+        digest: Callable[[Run], Value],
+        workers: Workers | None = None,
+    ) -> Iterator[tuple[Name, Value | InputError]]:
+        """Yield each variant's name and outcome, as they finish.
+
+        An outcome is what `digest` makes of the run, on the worker that ran it, or else the variant's fault.
+        A variant that could not be loaded is given as its fault, and is yielded like any other.
+        """
+        self.expected = max(self.expected, self._done + len(variants))
+        for name, outcome in self._outcomes(variants, digest, workers or ThisProcess()):
+            self._count_a_run()
+            yield name, outcome
+
+    def _outcomes(
+        self, variants: Mapping[Name, Setup | InputError], digest: Callable[[Run], Value], workers: Workers
+    ) -> Iterator[tuple[Name, Value | InputError]]:
+        setups = {name: _without_long_series(s) for name, s in variants.items() if isinstance(s, Setup)}
+        planned = {**variants, **self._plan(setups, workers)}
+        yield from ((name, each) for name, each in planned.items() if isinstance(each, InputError))
+        plans = {name: each for name, each in planned.items() if isinstance(each, _Plan)}
+        waiting = _depth_first(plans)
+        shelf = self._places((setups[name], plans[name]) for name in waiting)
+        readers = Counter(key for plan in plans.values() for key in plan.keys if key in shelf)
+        stored: set[str] = set()
+        under_way: dict[Name, set[str]] = {}
+        while waiting or under_way:
+            busy = set().union(*under_way.values())
+            ready = next((at for at, name in enumerate(waiting) if busy.isdisjoint(plans[name].keys)), None)
+            if ready is not None and (workers.free() or not under_way):
+                name = waiting.pop(ready)
+                under_way[name] = set(plans[name].keys) - stored
+                places = {key: shelf[key] for key in plans[name].keys if key in shelf}
+                task = partial(_run_task, setups[name], plans[name], self.folder.path, places, digest)
+                workers.start(name, partial(attempt, task))
+                continue
+            name, outcome = workers.finished(self._within_a_run)
+            del under_way[name]
+            if not isinstance(outcome, InputError):
+                stored.update(plans[name].keys)
+            for key in shelf.keys() & plans[name].keys:
+                readers[key] -= 1
+                if not readers[key]:
+                    with contextlib.suppress(OSError):
+                        shelf[key].unlink()
+            yield name, outcome
