@@ -36,12 +36,12 @@ from wearout.store.stages import LONG_STAGES, Recipe
 
 BASELINE_DAYS = 30
 COUNTED_SAMPLES = BASELINE_DAYS * 86_400
-FIRST_RELEASE = "6ff4bf4"
+LAST_RELEASE = "e16203e"
 WEAROUT = (sys.executable, "-m", "wearout")
 
 
 def write_load(path, days):
-    """A made-up load at 1 s, in which P, Q and ambient all change with every sample."""
+    """Write a made-up load at 1 s, in which P, Q and ambient all change with every sample."""
     writer, done, random = None, 0, np.random.default_rng(0)
     for chunk in made_up_profile("load", days, 0).chunks():
         p_w = 13500 * chunk["p_pu"].astype(np.float64)
@@ -59,9 +59,9 @@ def write_load(path, days):
     return path
 
 
-def first_release(folder):
-    """An environment in which `python -m wearout` is the first release, with today's libraries."""
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=Path(__file__).parents[1])
+def last_release(folder):
+    """Make an environment in which `python -m wearout` is the last release, with today's libraries."""
+    archive = subprocess.check_output(["git", "archive", LAST_RELEASE], cwd=Path(__file__).parents[1])
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder / "source", filter="data")
     (folder / "source/pipeline").rename(folder / "wearout")
@@ -77,7 +77,7 @@ class Bench:
         self.seconds, self.megabytes = defaultdict(list), defaultdict(list)
 
     def process(self, name, *arguments, **options):
-        """Times a whole process, samples its memory, and returns what it printed to both streams."""
+        """Time a whole process, sample its memory, and return what it printed to both streams."""
         with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as errors:
             start, peak = time.perf_counter(), 0
             child = psutil.Popen(list(map(str, arguments)), stdout=printed, stderr=errors, **options)
@@ -105,7 +105,7 @@ class Bench:
         return sum(path.stat().st_size for path in self.out.glob("stages/*/*")) / 1e6
 
     def floor(self, summary):
-        """Only writing the long stages from memory, with the product's settings."""
+        """Time nothing but writing the long stages from memory, with the product's settings."""
         paths = {stage: Path(summary["stages"][stage]["path"]) for stage in LONG_STAGES}
         tables = {
             stage: list(read_row_groups(path, pq.read_schema(path).names)) for stage, path in paths.items()
@@ -116,7 +116,7 @@ class Bench:
         self.seconds["floor"].append(time.perf_counter() - start)
 
     def first_run(self):
-        """With an empty cache of kernels, on a profile so short that the rest takes no time."""
+        """Time a run with an empty cache of kernels, on a profile so short that the rest takes no time."""
         self.clear()
         arguments = (*WEAROUT, "run", "prototype-15kva", "--out", self.out)
         with tempfile.TemporaryDirectory() as cache:
@@ -127,7 +127,7 @@ class Bench:
             )
 
     def ratio(self, name, other):
-        """Round by round. What was run once is set against the other's median."""
+        """Divide two works' times round by round. One that ran once is set against the other's median."""
         ours, theirs = self.seconds[name], self.seconds[other]
         theirs = theirs if len(theirs) == len(ours) else [statistics.median(theirs)]
         return [a / b for a, b in zip(ours, theirs, strict=True)]
@@ -144,12 +144,12 @@ def print_table(header, rows):
 
 WORKS = {
     "load": ("a year of load from Parquet", "floor"),
-    "release": ("the same in the first release", "load"),
+    "release": ("the same in the last release", "load"),
     "baseline": ("the baseline, scaled to a year", "load"),
     "floor": ("only writing the long stages", None),
     "heatsink": ("another heatsink", "load"),
     "model": ("another lifetime model", "release model"),
-    "release model": ("the same in the first release", None),
+    "release model": ("the same in the last release", None),
     "unchanged": ("nothing changed", None),
     "csv": ("the load year from CSV", "load"),
     "two-level": ("the load year through a two-level bridge", "load"),
@@ -162,15 +162,18 @@ WORKS = {
     "first": ("the first run after installing, of a short profile", None),
     "help": ("`--help`", None),
 }
-"""Each with its title, and the work that its time is set against."""
+"""The title of each work, and the work that its time is set against."""
 
 CASES = {"cabinet": "prototype-cabinet", "sun": "pv-100kw", "generator": "wind-generator"}
 BRIDGE = ("--set", "power.scale=100")
 
 
 def one_round(bench, month, year, csv, release):
-    """Returns the largest differences in damage from the baseline and the first release, and a junction's
-    temperatures."""
+    """Time every work once.
+
+    Return the largest differences in damage from the baseline and the last release, the stored size, and a
+    junction's temperatures.
+    """
 
     def difference(ours, theirs):
         return max(abs(theirs[part] / ours["components"][part]["damage_per_year"] - 1) for part in theirs)
@@ -186,11 +189,10 @@ def one_round(bench, month, year, csv, release):
     bench.run("release", "--profile", year, env=release)
     former = bench.run("release model", *lesit, fresh=False, env=release)["components"]
     former = {part: each["damage_per_year"] for part, each in former.items()}
-    found["release"] = difference(bench.run("once", *lesit, *once, "--set", "storage.keep=small"), former)
     summary = bench.run("load", "--profile", year)
     found["stored_mb"] = bench.stored_mb()
     bench.run("unchanged", "--profile", year, fresh=False)
-    bench.run("model", *lesit, fresh=False)
+    found["release"] = difference(bench.run("model", *lesit, fresh=False), former)
     bench.run("heatsink", "--profile", year, "--set", "heatsink.scale=1.2", fresh=False)
     bench.floor(summary)
     assert bench.run("csv", "--profile", csv)["converter"] == summary["converter"]
@@ -207,7 +209,7 @@ def one_round(bench, month, year, csv, release):
 
 
 def ten_years(bench, year):
-    """It is run once, so it is set against single years just before and after it."""
+    """Time ten years once, between single years to set them against."""
     ten = write_load(bench.scratch / "ten.parquet", 3650)
     for path in (year, year, ten, year, year):
         bench.run("ten years" if path == ten else "adjacent load", "--profile", path)
@@ -226,7 +228,7 @@ def report(bench, found):
     ]
     print_table(["work", "seconds", "peak MB", "time compared"], rows)
     print(f"The load year stores {found['stored_mb']:.0f} MB. The largest difference in a part's damage is")
-    print(f"{found['baseline']:.2%} from the baseline and {found['release']:.3%} from the first release.\n")
+    print(f"{found['baseline']:.2%} from the baseline and {found['release']:.3%} from the last release.\n")
 
 
 def report_counters(junction_c, repeats):
@@ -257,8 +259,9 @@ def main():
         bench = Bench(Path(folder))
         month = write_load(bench.scratch / "month.parquet", BASELINE_DAYS)
         year, csv = (write_load(bench.scratch / name, 365) for name in ("year.parquet", "year.csv"))
-        release, day = first_release(bench.scratch / "release"), ("--set", "profile.made_up_days=1")
+        release, day = last_release(bench.scratch / "release"), ("--set", "profile.made_up_days=1")
         bench.run("warming", *day, env=release)
+        bench.run("warming", "--profile", month)  # Only a long profile compiles the thinning.
         for case in ("wind-2mw", *CASES.values()):
             bench.run("warming", *day, case=case)
         for _ in range(options.repeats):

@@ -1,4 +1,4 @@
-"""Cycles in, cycles to failure out."""
+"""Lifetime models, which say how many temperature cycles of a given kind a power module lasts."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

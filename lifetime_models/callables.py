@@ -20,7 +20,7 @@ _IN_ORDER = ("swing_k", "mean_c", "heating_s")
 
 
 def _arguments(function: Function, name: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Which of a cycle's `VARIABLES` the function takes by position, and which by name."""
+    """Work out which of a cycle's `VARIABLES` a function takes by position, and which by name."""
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
@@ -52,7 +52,7 @@ def _arguments(function: Function, name: str) -> tuple[tuple[str, ...], tuple[st
 
 
 class FunctionModel(LifetimeModel):
-    """Calls a function with arrays if it takes them, else cycle by cycle, and checks its answers."""
+    """A model that calls a user's function, with arrays if it takes them, and checks its answers."""
 
     def __init__(self, function: Function, **description: Any) -> None:
         super().__init__(**description)
@@ -93,7 +93,7 @@ class FunctionModel(LifetimeModel):
         return float(number)
 
     def _all(self, *arrays: Floats) -> Floats | None:
-        """The function's answer for whole arrays, or None if it was not written for them."""
+        """Return the function's answer for whole arrays, or None if it was not written for them."""
         try:
             # Copies, because a function may well write `swing_k -= 5`.
             answer = np.asarray(self._call(*(array.copy() for array in arrays)))
@@ -135,15 +135,30 @@ def from_callable(
 ) -> LifetimeModel:
     """Make a model of `function(swing_k, mean_c, heating_s)`, which returns the cycles to failure.
 
-    A function of arrays is fast; one written for single numbers works too. It never sees a swing of zero.
-    Parameters named `swing_k`, `min_c`, `mean_c`, `max_c` or `heating_s` get that value, in any order. Under
-    other names, it gets the first one, two or three of swing, middle temperature and heating time.
+    Parameters
+    ----------
+    function : callable
+        A function of arrays is fast; one written for single numbers works too. It never sees a swing of
+        zero. Parameters named `swing_k`, `min_c`, `mean_c`, `max_c` or `heating_s` get that value, in any
+        order. Under other names, it gets the first one, two or three of swing, middle temperature and
+        heating time.
+    name : str, optional
+        What results call the model. By default it is the function's name.
+    tested : dict, optional
+        The tested range as (least, greatest), for any of the five names above. Swings of 30 to 120 K are
+        assumed unless given.
+    failure_fraction : float, optional
+        The share of modules that has failed after those cycles. 0.1 is assumed unless given.
 
-    Args:
-        name: what results call the model. By default, the function's name.
-        tested: (least, greatest) for any of `swing_k`, `min_c`, `mean_c`, `max_c` and `heating_s`.
-            Swings of 30 to 120 K are assumed unless given.
-        failure_fraction: the share of modules failed after those cycles. 0.1 is assumed unless given.
+    Returns
+    -------
+    LifetimeModel
+
+    Examples
+    --------
+    >>> model = from_callable(lambda swing_k: 1e14 / swing_k**5, name="fifth power")
+    >>> round(float(model.cycles_to_failure(100, 80, 2)))
+    10000
     """
     if not callable(function):
         raise ModelError(f"A lifetime model needs a function(swing_k, mean_c, heating_s), not {function!r}.")

@@ -20,7 +20,7 @@ class _Device(NamedTuple):
 
 
 def _with_factor(model: Semikron, device: _Device) -> None:
-    """The note's k, which it gives by kind, material and voltage class."""
+    """Set the chip factor k, which Semikron's note gives by kind, material and voltage class."""
     key, values = "diode_factor" if device.kind == "diode" else "igbt_factor", model.constants
     if device.kind == "diode":  # What is assumed of the switch does not bear on it.
         model.take("igbt_factor", model.parameters["igbt_factor"])
@@ -43,7 +43,10 @@ def _with_factor(model: Semikron, device: _Device) -> None:
 def for_device(
     model: LifetimeModel, kind: Kind, material: Material = "si", rated_voltage_v: float | None = None
 ) -> LifetimeModel:
-    """`model` for a chip of that device, with assumptions and caveats to match. A given parameter stays."""
+    """Adapt a model to a chip of that device, with assumptions and caveats to match.
+
+    A parameter that the user gave stays as it is.
+    """
     model = model.for_chip("diode" if kind == "diode" else "igbt")
     if not isinstance(model, Formula):
         return model

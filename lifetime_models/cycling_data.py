@@ -49,32 +49,32 @@ class CyclingData:
         )
 
     def temperature_c(self, name: str) -> Floats:
-        """One of `TEMPERATURES` for each row, rounded so that equal temperatures compare equal."""
+        """Return one of `TEMPERATURES` for each row, rounded so that equal ones compare equal."""
         if self.mean_c is None:
             return np.zeros_like(self.swing_k)
         return np.round(self.mean_c + TEMPERATURES[name] * self.swing_k, 10)
 
     def conditions(self) -> Floats:
-        """Swing, stated temperature and heating time, one row each. A missing column is constant."""
+        """Return the swing, stated temperature and heating time. A missing column is constant."""
         heating_s = np.ones_like(self.swing_k) if self.heating_s is None else self.heating_s
         return np.column_stack([self.swing_k, self.temperature_c(self.temperature), heating_s])
 
     def are_lives(self) -> bool:
-        """Whether the rows must be of single modules: some survived, or like conditions gave unlike lives."""
+        """Say whether the rows must be of single modules: some survived, or like tests ended unlike."""
         with_cycles = np.column_stack([self.conditions(), self.cycles])
         repeats = len(np.unique(self.conditions(), axis=0)) < len(np.unique(with_cycles, axis=0))
         return repeats or bool(self.survived.any())
 
     def cycle(self) -> tuple[Floats, Floats, Floats]:
-        """The rows as a model takes them: swing, middle temperature and heating time."""
+        """Return the rows as a model takes them: swing, middle temperature and heating time."""
         return self.swing_k, self.temperature_c("mean_c"), self.conditions()[:, 2]
 
     def steadiest_temperature(self) -> str:
-        """The temperature that varies least, which is the one that the tests controlled."""
+        """Name the temperature that varies least, which is the one that the tests controlled."""
         return min((self.temperature, *TEMPERATURES), key=lambda name: np.ptp(self.temperature_c(name)))
 
     def ranges(self, temperature: str) -> dict[str, list[float]]:
-        """The least and greatest value of each variable."""
+        """Return the least and the greatest value of each variable."""
         columns = {
             "swing_k": self.swing_k,
             temperature: None if self.mean_c is None else self.temperature_c(temperature),

@@ -66,13 +66,13 @@ def _power_law(name: str, parameters: Mapping[str, Any]) -> PowerLaw:
 
 
 def _own_change(values: Floats, *others: Floats) -> float:
-    """The root mean square of the part of `values` that no straight line in `others` explains."""
+    """Return the root mean square of the part of `values` that no straight line in `others` explains."""
     design = np.column_stack([np.ones_like(values), *others])
     return float(np.std(values - design @ np.linalg.lstsq(design, values)[0]))
 
 
 class _Problem:
-    """One formula and one set of rows. `fixed` and `held` grow as coefficients prove undetermined."""
+    """The fit of one formula to some rows. `fixed` and `held` grow as coefficients prove undetermined."""
 
     def __init__(self, name: str, data: CyclingData, given: dict[str, Any]) -> None:
         self.name = name
@@ -99,7 +99,10 @@ class _Problem:
             self.fixed |= {} if value is None else {key: value}
 
     def hold_what_does_not_vary(self) -> None:
-        """Among the failures, since survivors bound a coefficient from one side only."""
+        """Hold each coefficient whose variable does not vary among the failures.
+
+        Survivors do not count here, since they bound a coefficient from one side only.
+        """
         swing_k, mean_c, heating_s = self.data.failures().cycle()
         log_swing = np.log(swing_k)
         if _own_change(log_swing) < _LEAST_LOG_CHANGE:
@@ -123,7 +126,9 @@ class _Problem:
             self.hold(self.free[-1], "the data have too few rows")
 
     def linear(self, elastic_k: float) -> tuple[dict[str, float], Floats, Line]:
-        """At one elastic range: the best other coefficients (`a` as ln a), their terms and the line."""
+        """Fit the other coefficients (`a` as ln a) at one elastic range. Return them, their terms and the
+        line.
+        """
         model = _power_law(self.name, self.fixed | {"elastic_k": elastic_k})
         values = model.parameters | {"a": math.log(model.parameters["a"])}
         terms = {"a": np.ones_like(self.data.cycles)} | model.terms(*self.cycle)
@@ -148,7 +153,10 @@ class _Problem:
         return round(float(min(grid[at], refined, key=misfit)), 6)
 
     def solve(self) -> tuple[dict[str, Coefficient], float, Line]:
-        """The coefficients with Student's intervals, linearised in `elastic_k`; the deviation; the line."""
+        """Return the coefficients, the rows' deviation and the line.
+
+        Each coefficient has Student's interval, linearised in `elastic_k`.
+        """
         from scipy.special import stdtrit
 
         elastic_k = self.fixed.get("elastic_k", self.start["elastic_k"])
@@ -188,7 +196,7 @@ class _Problem:
 
 
 def fit_rows(name: str, data: CyclingData, parameters: Mapping[str, Any], lives: bool = False) -> Fit:
-    """`fit`, for rows that have been checked.
+    """Fit a formula to rows that have already been checked.
 
     Where they are `lives` of single modules, the line is their median and their scatter a Weibull shape. The
     scatter of a table's values is only the formula's misfit.
@@ -255,7 +263,7 @@ def fit_each(
 
 
 def best_fit(fits: Sequence[Fit]) -> Fit:
-    """The fit with the least Bayesian information criterion: a further coefficient has to earn its place."""
+    """Choose the fit with the least Bayesian information criterion: each coefficient must earn its place."""
     return min(fits, key=lambda each: each.criterion)
 
 
@@ -269,13 +277,39 @@ def fit(
     survived: ArrayLike = False,
     **parameters: Any,
 ) -> Fit:
-    """Fit the coefficients of the formula `name` to cycles to failure, one row for each test or table entry.
+    """Fit the coefficients of a formula to cycles to failure, with one row for each test or table entry.
 
-    A coefficient that the rows cannot determine keeps the preset's value, and one in `parameters` keeps that.
-    The model's tested range is that of the failures. `survived` marks the modules that outlived their test.
+    A coefficient that the rows cannot determine keeps the preset's value. The model's tested range is that
+    of the failures.
 
     The line runs through the middle of the rows. They are lives of single modules where `failure_fraction` is
     0.5, or is left out while conditions repeat or some survived. The model then has their Weibull `shape`.
+
+    Parameters
+    ----------
+    name : str
+        The preset whose formula is fitted.
+    swing_k : array_like
+        Each row's swing of the junction temperature.
+    mean_c, heating_s : array_like or None
+        Each row's middle temperature and heating time, or None if they are not known.
+    cycles : array_like
+        Each row's cycles to failure, or those that a survivor has been through.
+    survived : array_like of bool, optional
+        Marks the modules that outlived their test.
+    **parameters
+        Values that the model takes as they are, so that a coefficient given here is not fitted.
+
+    Returns
+    -------
+    Fit
+        The model, with its coefficients and how well the rows determine them.
+
+    Examples
+    --------
+    >>> found = fit("coffin-manson", [40, 60, 80, 100], None, None, [3.1e6, 4.2e5, 1e5, 3.3e4])
+    >>> round(found.model.swing_exponent, 1)
+    5.0
     """
     data = by_site(swing_k, mean_c, heating_s, cycles, "mean_c", survived=survived)[""]
     fraction = parameters.get("failure_fraction")
@@ -283,7 +317,26 @@ def fit(
 
 
 def fit_to_table(name: str, table: LifetimeModel, **parameters: Any) -> LifetimeModel:
-    """The formula `name`, fitted to each failure site of a table, so that it differs from it only in form."""
+    """Fit a formula to each failure site of a table, so that the two models differ only in their form.
+
+    Parameters
+    ----------
+    name : str
+        The preset whose formula is fitted.
+    table : LifetimeModel
+        A model that was made from a table.
+    **parameters
+        Values that the model takes as they are, so that a coefficient given here is not fitted.
+
+    Returns
+    -------
+    LifetimeModel
+
+    Examples
+    --------
+    >>> from wearout.lifetime_models import get
+    >>> model = fit_to_table("lesit", get("example-table"))
+    """
     models, fitted = {}, {}
     of_table = {"failure_fraction": table.failure_fraction, "shape": table.shape}
     for site, part in table.sites().items():

@@ -22,9 +22,8 @@ BOLTZMANN_EV_PER_K = 8.617333262e-5
 class Formula(LifetimeModel):
     """A model with parameters, which a user may set, and constants, which belong to its form.
 
-    Attributes:
-        given: the parameters that the user set, which no device changes.
-        refitted: whether the user's values have replaced the published curve.
+    `given` names the parameters that the user set, which no device changes. `refitted` says whether the
+    user's values have replaced the published curve.
     """
 
     def __init__(
@@ -50,7 +49,7 @@ class PowerLaw(Formula):
     """
 
     def terms(self, swing_k: Floats, mean_c: Floats, heating_s: Floats) -> dict[str, Floats]:
-        """What each coefficient multiplies in ln N, which is linear in them."""
+        """Return what each coefficient multiplies in ln N, which is linear in them."""
         terms = {"swing_exponent": -np.log(swing_k - self.elastic_k)}
         if name := self.constants.get("temperature"):
             per_k = inverse_kelvin(variable(name, swing_k, mean_c, heating_s), self.constants["zero_c_in_k"])
@@ -64,7 +63,7 @@ class PowerLaw(Formula):
         return terms
 
     def log_module_factor(self) -> float:
-        """ln Π (x / x0)^−p."""
+        """Return the logarithm of the factor Π (x / x0)^−p that describes the module."""
         return -math.fsum(
             factor["exponent"] * math.log(self.parameters[key] / factor["reference"])
             for key, factor in self.constants.get("module", {}).items()

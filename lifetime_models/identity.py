@@ -63,7 +63,7 @@ class _Walk:
         self.digest.update(ascii(words).encode())
 
     def _is_library(self, module_name: str | None) -> bool:
-        """Whether a module is installed or built in, and not part of the model's own package."""
+        """Say whether a module is installed or built in, and not part of the model's own package."""
         package = (module_name or "").partition(".")[0]
         module = sys.modules.get(module_name or "")
         if module is None or package in ("__main__", self._own_package):
@@ -78,7 +78,7 @@ class _Walk:
         self._note(module_name, name, str(getattr(package, "__dict__", {}).get("__version__")))
 
     def add(self, value: Any, names: tuple[str, ...] = ()) -> None:
-        """`names` are those that the code at hand uses, and so the attributes it may take from a module."""
+        """Digest a value. `names` are those that the code at hand uses, and so may take from a module."""
         if type(value) in _PLAIN:
             self._note(value)
         elif isinstance(value, bytes | bytearray):
@@ -190,7 +190,7 @@ class _Walk:
 
 
 def identity(value: object, own_package: str = "") -> bytes:
-    """The digest of `value`. The code of `own_package` is read even where that package is installed."""
+    """Return the digest of `value`. The code of `own_package` is read even if that package is installed."""
     walk = _Walk(own_package)
     try:
         walk.add(value)

@@ -3,16 +3,15 @@
 import copy
 import inspect
 import warnings
-from typing import TYPE_CHECKING, Any
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
 from wearout.lifetime_models.callables import Function, from_callable
 from wearout.lifetime_models.errors import ModelError
 from wearout.lifetime_models.model import LifetimeModel
 from wearout.lifetime_models.parameters import checked, suggestion
 from wearout.lifetime_models.presets import preset, presets
-
-if TYPE_CHECKING:
-    from importlib.metadata import EntryPoint
+from wearout.lifetime_models.tables import example_table
 
 ENTRY_POINT_GROUP = "wearout.lifetime_models"
 _EXAMPLE_TABLE = "example-table"
@@ -22,15 +21,13 @@ def _shipped() -> list[str]:
     return [*presets(), _EXAMPLE_TABLE]
 
 
-def _plug_ins() -> dict[str, "EntryPoint"]:
-    from importlib.metadata import entry_points
-
+def _plug_ins() -> dict[str, EntryPoint]:
     found = sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name)
     return {entry.name: entry for entry in found if entry.name not in _shipped()}
 
 
 def _is_factory(target: Any) -> bool:
-    """Whether a plug-in makes a model. Otherwise it is one: it can be called with three values of a cycle."""
+    """Say whether a plug-in makes a model, rather than being a function of a cycle's three values."""
     if isinstance(target, type):
         return True
     try:
@@ -52,7 +49,7 @@ def _adopt(target: LifetimeModel | Function, name: str | None, parameters: dict[
     return target
 
 
-def _load(entry: "EntryPoint", parameters: dict[str, Any]) -> LifetimeModel:
+def _load(entry: EntryPoint, parameters: dict[str, Any]) -> LifetimeModel:
     try:
         target = entry.load()
         if _is_factory(target):
@@ -75,12 +72,28 @@ def _load(entry: "EntryPoint", parameters: dict[str, Any]) -> LifetimeModel:
 
 
 def get(name: str | LifetimeModel | Function, /, **parameters: Any) -> LifetimeModel:
-    """The model of that name, with any of its parameters replaced.
+    """Return the model of that name, with any of its parameters replaced.
 
-    A model, or a function as `from_callable` takes it, may stand in place of the name.
+    Parameters
+    ----------
+    name : str, LifetimeModel or callable
+        One of `names()`. A model, or a function as `from_callable` takes it, may stand in its place.
+    **parameters
+        Values that replace the model's own, under the keys of a study's `[lifetime]` table.
 
-    Raises:
-        ModelError: for an unknown name, a parameter that the model does not take, or a bad value.
+    Returns
+    -------
+    LifetimeModel
+
+    Raises
+    ------
+    ModelError
+        For an unknown name, a parameter that the model does not take, or a bad value.
+
+    Examples
+    --------
+    >>> get("lesit", failure_fraction=0.5).failure_fraction
+    0.5
     """
     if callable(name):
         return _adopt(name, None, parameters)
@@ -89,8 +102,6 @@ def get(name: str | LifetimeModel | Function, /, **parameters: Any) -> LifetimeM
     if name in presets():
         return preset(name, parameters)
     if name == _EXAMPLE_TABLE:
-        from wearout.lifetime_models.tables import example_table
-
         return example_table(name, parameters)
     if name == "table":
         raise ModelError(
@@ -104,7 +115,18 @@ def get(name: str | LifetimeModel | Function, /, **parameters: Any) -> LifetimeM
 
 
 def names() -> list[str]:
-    """Every model that works with no further input. A broken plug-in is left out, with a warning."""
+    """List every model that works with no further input. A broken plug-in is left out, with a warning.
+
+    Returns
+    -------
+    list of str
+        The shipped models, and then the installed plug-ins.
+
+    Examples
+    --------
+    >>> "bayerer" in names()
+    True
+    """
     found = _shipped()
     for name, entry in _plug_ins().items():
         try:

@@ -21,7 +21,7 @@ _FLATTEST_SWING_SLOPE = -1.0
 
 
 def _overall_slopes(points: Floats, log_cycles: Floats) -> Floats:
-    """The three coefficients of one plane through the whole table; 0 along an axis with one value."""
+    """Fit one plane through the whole table, and return its three slopes: 0 on an axis of one value."""
     spread = np.ptp(points, axis=0)
     scale = np.where(spread > 0, spread, np.inf)
     centred = (points - points.mean(axis=0)) / scale
@@ -52,7 +52,7 @@ def _along(vector: Floats, axis: int) -> Floats:
 
 
 def _node_slopes(values: Floats, axes: list[Floats], axis: int) -> Floats:
-    """At each node, the mean over the meshes that touch it of their least-squares coefficient."""
+    """Return each node's slope: the mean least-squares coefficient of the meshes that touch it."""
     if axes[axis].size == 1:
         return np.zeros_like(values)
     # On a box, the least-squares slope is the mean slope of the parallel edges.
@@ -66,7 +66,7 @@ def _node_slopes(values: Floats, axes: list[Floats], axis: int) -> Floats:
 
 
 def _nodes_below(nodes: Floats, values: Floats) -> NDArray[np.intp]:
-    """How many nodes lie at or below each value. For a few nodes, comparing all is quicker than a search."""
+    """Count the nodes at or below each value. For a few nodes, comparing all is quicker than a search."""
     if nodes.size > 32:
         return np.searchsorted(nodes, values, side="right")
     count: NDArray[np.uint8] = (values >= nodes[:, None]).view(np.uint8).sum(axis=0, dtype=np.uint8)
@@ -74,7 +74,7 @@ def _nodes_below(nodes: Floats, values: Floats) -> NDArray[np.intp]:
 
 
 class Mesh:
-    """ln N anywhere, from its values at `points`: distinct rows of (ln ΔT, 1/T, ln t).
+    """Gives ln N anywhere, from its values at `points`, which are distinct rows of (ln ΔT, 1/T, ln t).
 
     With `curves`, gaps in the grid are filled from their neighbours, along the swing first. Without, the
     points are taken as scattered: neighbours then say little about slopes, and the whole table is one mesh.
@@ -110,7 +110,7 @@ class Mesh:
         self._polynomials = self._with_rim(values, slopes)
 
     def _with_rim(self, values: Floats, slopes: list[Floats]) -> Floats:
-        """Each cell's polynomial, after a rim of cells one unit wide has been laid around the grid.
+        """Lay a rim of cells one unit wide around the grid, and return each cell's polynomial.
 
         The rim follows the slopes, so extrapolating is no more than using a rim cell beyond its far side.
         """

@@ -30,7 +30,7 @@ _EDGE = 1e-9
 
 
 def variable(name: str, swing_k: Floats, mean_c: Floats, heating_s: Floats) -> Floats:
-    """One of `VARIABLES` for each cycle."""
+    """Return one of `VARIABLES` for each cycle."""
     if name in TEMPERATURES:
         return mean_c + TEMPERATURES[name] * swing_k
     return swing_k if name == "swing_k" else heating_s
@@ -41,7 +41,7 @@ def inverse_kelvin(temperature_c: Floats, zero_k: float = ZERO_C_IN_K) -> Floats
 
 
 def log_heating(heating_s: Floats, limits_s: Sequence[float] | None) -> Floats:
-    """ln t, with t held within its limits."""
+    """Return the logarithm of each heating time, after holding it within its limits."""
     low_s, high_s = limits_s or (0.0, np.inf)
     return np.log(np.clip(heating_s, max(low_s, _SHORTEST_S), max(high_s, _SHORTEST_S)))
 
@@ -55,22 +55,30 @@ def _broadcast(*values: ArrayLike) -> tuple[Floats, ...]:
 
 
 def _probe() -> tuple[Floats, Floats, Floats]:
-    """Cycles spread evenly over 0.01 to 160 K, −20 to 160 °C and 1 ms to 11 days (a Kronecker sequence)."""
+    """Spread cycles evenly over 0.01 to 160 K, −20 to 160 °C and 1 ms to 11 days (a Kronecker sequence)."""
     swing, mean, heating = np.outer(np.sqrt([2.0, 3.0, 5.0]), np.arange(1, 2049)) % 1.0
     return 0.01 + 160.0 * swing**2, 180.0 * mean - 20.0, 10.0 ** (9.0 * heating - 3.0)
 
 
 class LifetimeModel(ABC):
-    """Cycles to failure as a function of a cycle's swing, middle temperature and heating time.
+    """Gives the cycles to failure for a cycle's swing, middle temperature and heating time.
 
-    Attributes:
-        name, title, source: for study files, and for reports.
-        parameters: every value in force, as JSON holds it.
-        failure_fraction: the share of modules that has failed after those cycles.
-        shape: the Weibull shape of the modules' lives, or None where it is not known.
-        tested: the range that tests cover, for some of `VARIABLES` and always for `swing_k`.
-        swing_exponent: n in N ∝ ΔT^−n, measured amid the tested range where the model has no such constant.
-        elastic_k: the swing at or below which a cycle does no damage.
+    Attributes
+    ----------
+    name, title, source : str
+        The model's name in study files, and its title and origin in reports.
+    parameters : dict
+        Every value in force, as JSON holds it.
+    failure_fraction : float
+        The share of modules that has failed after those cycles.
+    shape : float or None
+        The Weibull shape of the modules' lives, where it is known.
+    tested : dict
+        The range that tests cover, for some of `VARIABLES` and always for `swing_k`.
+    swing_exponent : float
+        The n in N ∝ ΔT^−n, measured amid the tested range where the model has no such constant.
+    elastic_k : float
+        The swing at or below which a cycle does no damage.
     """
 
     def __init__(
@@ -97,10 +105,10 @@ class LifetimeModel(ABC):
 
     @abstractmethod
     def _cycles(self, swing_k: Floats, mean_c: Floats, heating_s: Floats) -> Floats:
-        """Cycles to failure for flat arrays of one length, every swing being above `elastic_k`."""
+        """Return the cycles to failure for flat arrays of one length, with every swing above `elastic_k`."""
 
     def cycles_to_failure(self, swing_k: ArrayLike, mean_c: ArrayLike, heating_s: ArrayLike) -> Floats:
-        """How many such cycles a module lasts: infinitely many where they do no damage.
+        """Return how many such cycles a module lasts: infinitely many where they do no damage.
 
         `swing_k` is peak to trough and `mean_c` the middle of the swing. The arguments broadcast.
         """
@@ -123,7 +131,7 @@ class LifetimeModel(ABC):
     def outside(
         self, swing_k: ArrayLike, mean_c: ArrayLike, heating_s: ArrayLike
     ) -> dict[str, NDArray[np.bool_]]:
-        """For each variable, which cycles lie outside the tested range. A held heating time does."""
+        """Mark the cycles outside the tested range, for each variable. A held heating time is outside."""
         arrays = _broadcast(swing_k, mean_c, heating_s)
         ranges = dict(self.tested)
         if limits_s := self.parameters.get("heating_limits_s"):
@@ -136,43 +144,43 @@ class LifetimeModel(ABC):
         return found
 
     def sites(self) -> dict[str, "LifetimeModel"]:
-        """The places that can fail, in series. A model that does not tell them apart has one, named ""."""
+        """Return a model for each place that can fail. One that knows no places has one, named ""."""
         return {"": self}
 
     def for_chip(self, kind: Literal["igbt", "diode"]) -> Self:
-        """The model as it holds for that kind of chip."""
+        """Return the model as it holds for that kind of chip."""
         return self
 
     def assumptions(self) -> list[str]:
-        """A sentence for each value in force that is neither published nor the user's."""
+        """Return a sentence for each value in force that is neither published nor the user's."""
         return list(self._assumptions)
 
     def caveats(self) -> list[str]:
-        """What any result of this model has to say about it."""
+        """Return the sentences that must accompany any result of this model."""
         return list(self._caveats)
 
     def fingerprint(self) -> str:
-        """A digest of the model's answers, values and code, which is the same in every process."""
+        """Return a digest of the model's answers, values and code, the same in every process."""
         answers = [site._sample(*_probe()) for site in self.sites().values()]
         # Single precision hides the last bit, in which one processor's exp differs from another's.
         behaviour = np.log(answers).astype(np.float32).tobytes()
         return hashlib.sha256(behaviour + identity(self, self._own_package())).hexdigest()[:32]
 
     def _sample(self, swing_k: Floats, mean_c: Floats, heating_s: Floats) -> Floats:
-        """The answers that go into the fingerprint."""
+        """Return the answers that go into the fingerprint."""
         return self.cycles_to_failure(swing_k, mean_c, heating_s)
 
     def _add_notes(self, assumptions: Sequence[str], caveats: Sequence[str]) -> None:
-        """Copies of the model keep theirs."""
+        """Add assumptions and caveats to this model, without changing those of its copies."""
         self._assumptions, self._caveats = [*self._assumptions, *assumptions], [*self._caveats, *caveats]
 
     def _own_package(self) -> str:
-        """The package that holds the model's code, where that is not this library."""
+        """Name the package that holds the model's code, where that is not this library."""
         module = type(self).__module__
         return "" if module.startswith(f"{__package__}.") else module.partition(".")[0]
 
     def _measure_swing_exponent(self) -> float:
-        """−d ln N / d ln ΔT in the middle of the tested range; 0 where no damage is done there."""
+        """Measure −d ln N / d ln ΔT amid the tested range. It is 0 if no damage is done there."""
         low_k, high_k = self.tested["swing_k"]
         swing_k = (float(np.sqrt(low_k * high_k)) or high_k / 2) * np.array([0.95, 1.05])
         name = next((key for key in TEMPERATURES if key in self.tested), "mean_c")

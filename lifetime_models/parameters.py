@@ -33,7 +33,7 @@ NUMBERS = {
 
 
 def suggestion(word: str, choices: Collection[str]) -> str:
-    """A sentence with the choice nearest to `word`, if one is near, and one that lists them all."""
+    """Word a sentence with the choice nearest to `word`, if one is near, and one that lists them all."""
     near = difflib.get_close_matches(word, choices, n=1) or difflib.get_close_matches(word.lower(), choices)
     return (f"Did you mean '{near[0]}'? " if near else "") + f"Choose from: {', '.join(choices)}."
 
@@ -96,10 +96,9 @@ def _value(key: str, value: Any) -> Any:
 
 
 def checked(model: str, given: Mapping[str, Any], takes: Iterable[str]) -> dict[str, Any]:
-    """The parameters as plain floats, lists and dicts, less those that are None.
+    """Check a model's parameters, and return them as plain floats, lists and dicts, without any None.
 
-    Raises:
-        ModelError: for a key that is not among `takes`, or a value that its key cannot have.
+    A key that is not among `takes`, or a value that its key cannot have, raises a `ModelError`.
     """
     known = list(takes)
     for key in given:

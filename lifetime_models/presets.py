@@ -15,7 +15,7 @@ _FORMULAS: dict[str, type[Formula]] = {"power-law": PowerLaw, "semikron": Semikr
 
 @functools.cache
 def presets() -> dict[str, dict[str, Any]]:
-    """Each preset's data, with what it takes from an earlier one filled in."""
+    """Read each preset's data, with what it takes from an earlier one filled in."""
     found: dict[str, dict[str, Any]] = {}
     for name, own in tomllib.loads((DATA / "presets.toml").read_text(encoding="utf-8")).items():
         base = found[own["like"]] if "like" in own else {}
@@ -25,7 +25,7 @@ def presets() -> dict[str, dict[str, Any]]:
 
 
 def assumption(key: str, value: Any, reason: str) -> str:
-    """The sentence that reports one assumed value."""
+    """Word the sentence that reports one assumed value."""
     shown = f"[{value[0]:g}, {value[1]:g}]" if isinstance(value, list | tuple) else f"{value:g}"
     return f"lifetime.{key} = {shown} is assumed: {reason}."
 
@@ -36,7 +36,7 @@ B10_ASSUMED = assumption("failure_fraction", 0.1, "the model's cycles are taken 
 def _resolve(
     entries: Mapping[str, Any], given: Mapping[str, Any], prefix: str = ""
 ) -> tuple[dict[str, Any], list[str]]:
-    """The values in force, and a sentence for each of them that is assumed."""
+    """Return the values in force, and a sentence for each of them that is assumed."""
     assumed = [
         assumption(prefix + key, entry["value"], entry["assumed"])
         for key, entry in entries.items()
@@ -46,7 +46,7 @@ def _resolve(
 
 
 def preset(name: str, parameters: Mapping[str, Any]) -> Formula:
-    """The preset `name` with some of its values replaced."""
+    """Build the preset `name`, with some of its values replaced."""
     data = presets()[name]
     given = checked(name, parameters, [*data["parameters"], "tested", "shape"])
     tested, assumed_ranges = _resolve(data["tested"], given.pop("tested", {}), "tested.")

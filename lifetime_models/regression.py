@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 
 def _weibull(design: Floats, target: Floats, failed: NDArray[np.bool_], start: Floats, shape: float) -> Line:
-    """Newton's method in (β·coefficients, β), in which the likelihood is concave.
+    """Maximise the Weibull likelihood by Newton's method in (β·coefficients, β), in which it is concave.
 
     With z = β·(ln N − line) + ln ln 2, a failure adds ln β + z − e^z to its logarithm, and a survivor −e^z.
     """
@@ -65,7 +65,7 @@ def _weibull(design: Floats, target: Floats, failed: NDArray[np.bool_], start: F
 
 
 def fit_line(design: Floats, target: Floats, survived: NDArray[np.bool_]) -> Line:
-    """By least squares; with survivors, the median of Weibull lives by maximum likelihood."""
+    """Fit the line by least squares or, with survivors, as the most likely median of Weibull lives."""
     failed = ~survived
     best = np.linalg.lstsq(design[failed], target[failed])[0].astype(np.float64)
     squares = float(np.sum((target - design @ best)[failed] ** 2))

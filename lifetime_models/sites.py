@@ -9,7 +9,7 @@ from wearout.lifetime_models.model import Floats, LifetimeModel
 
 
 def _merged(sentences: Mapping[str, Iterable[str]]) -> list[str]:
-    """Each sentence once, headed by the sites that it is about unless it is about all."""
+    """List each sentence once, headed by the sites that it is about unless it is about all."""
     about: dict[str, list[str]] = {}
     for site, own in sentences.items():
         for sentence in own:
@@ -63,5 +63,5 @@ class Series(LifetimeModel):
 
 
 def in_series(sites: Mapping[str, LifetimeModel], parameters: Mapping[str, Any]) -> LifetimeModel:
-    """One model of all `sites`. A lone site without a name is that model itself."""
+    """Join all `sites` into one model. A lone site without a name is that model itself."""
     return sites[""] if list(sites) == [""] else Series(sites, parameters)

@@ -33,7 +33,7 @@ UNSTATED_TEMPERATURE = (
 
 
 def _distinct_rows(data: CyclingData, conditions: Floats) -> tuple[Floats, Floats]:
-    """Each condition once, with its cycles. Refuses rows that contradict each other."""
+    """Return each condition once, with its cycles. Refuse rows that contradict each other."""
     order = np.lexsort(conditions.T)
     conditions, cycles = conditions[order], data.cycles[order]
     same_curve = (np.diff(conditions[:, 1:], axis=0) == 0).all(axis=1)
@@ -53,7 +53,7 @@ def _distinct_rows(data: CyclingData, conditions: Floats) -> tuple[Floats, Float
 
 
 def _curve_count(data: CyclingData, temperature: str) -> int:
-    """How many pairs of temperature and heating time there are."""
+    """Count the distinct pairs of temperature and heating time."""
     return len(np.unique([data.temperature_c(temperature), data.conditions()[:, 2]], axis=1).T)
 
 
@@ -112,7 +112,7 @@ def table_model(
     assumptions: Sequence[str] = (),
     caveats: Sequence[str] = (),
 ) -> LifetimeModel:
-    """The model of a table's sites. `parameters` are checked values of `TABLE_KEYS`."""
+    """Build the model of a table's sites. `parameters` are checked values of `TABLE_KEYS`."""
     if "failure_fraction" not in parameters:
         assumptions = [*assumptions, B10_ASSUMED]
     if len(sites) > 1:
@@ -141,16 +141,35 @@ def from_table(
     source: str = "A table supplied by the user.",
     **parameters: Any,
 ) -> LifetimeModel:
-    """Make a model of a table of cycles to failure, given as columns of one length.
+    """Make a model of a table of cycles to failure, given as columns of one length. Its grid may have gaps.
 
-    The grid may have gaps. `temperature_c` and `heating_s` may each be one number, or None.
+    Parameters
+    ----------
+    swing_k : array_like
+        Each row's swing of the junction temperature.
+    temperature_c, heating_s : array_like, float or None
+        Each row's temperature and heating time, one number for all rows, or None if the table has none.
+    cycles : array_like or dict
+        The cycles to failure: one column, or one for each failure site by name, with NaN where a site has
+        no value.
+    site : sequence of str, optional
+        Each row's failure site, which is the other way to give several.
+    name, source : str, optional
+        What results call the model, and where they say that it comes from.
+    **parameters
+        `temperature` ("max", "mean" or "min") says which one `temperature_c` is. `failure_fraction` is 0.1
+        for B10. `heating_limits_s` holds heating times within two limits, where they would otherwise be
+        extrapolated.
 
-    Args:
-        cycles: one column, or one for each failure site by name, with NaN where a site has no value.
-        site: each row's failure site, as the other way to give several.
-        parameters: `temperature` ("max", "mean" or "min") says which one `temperature_c` is;
-            `failure_fraction` is 0.1 for B10; `heating_limits_s` holds heating times within two limits,
-            where they would otherwise be extrapolated.
+    Returns
+    -------
+    LifetimeModel
+
+    Examples
+    --------
+    >>> model = from_table([40, 80], 150, 2, [3.2e6, 1e5], temperature="max")
+    >>> round(float(model.cycles_to_failure(80, 110, 2)))
+    100000
     """
     given = checked(name, parameters, TABLE_KEYS)
     unstated = temperature_c is not None and "temperature" not in given
@@ -160,7 +179,7 @@ def from_table(
 
 
 def example_table(name: str, parameters: Mapping[str, Any]) -> LifetimeModel:
-    """The shipped table, which is made up."""
+    """Build the model of the shipped table, which is made up."""
     lines = (DATA / f"{name}.csv").read_text(encoding="utf-8").splitlines()
     header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
     swing_k, max_c, heating_s, *cycles = np.array(rows, dtype=np.float64).T
