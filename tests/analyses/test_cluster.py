@@ -148,14 +148,14 @@ def test_a_worker_that_loses_the_folder_declines_its_task(tmp_path, address, cli
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")
-def test_the_task_of_a_frozen_worker_goes_to_a_later_one(tmp_path, address, client, join, monkeypatch):
+def test_the_task_of_a_frozen_worker_goes_to_a_later_one(tmp_path, address, client, join):
     frozen = join()
     with Folder(tmp_path).working() as scratch, cluster.connected(address, scratch) as workers:
         os.kill(client.run(os.getpid)[frozen], signal.SIGSTOP)
         workers.start(7, lambda _: "done")
         join()
         workers.find_workers(None)
-        monkeypatch.setattr(cluster, "SILENT_S", 3)
+        client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler.workers[frozen], "last_seen", 0))
         assert workers.finished(unwatched) == (7, "done")
     assert frozen not in client.nthreads()
 
