@@ -14,9 +14,9 @@ from pathlib import Path
 
 from manual import DOCS, markdown, replace_block
 
-from wearout.analyses.compare_models import compare_models as models_compared
-from wearout.analyses.compare_profiles import compare_profiles as profiles_compared
-from wearout.analyses.comparison import Comparison
+from wearout.analyses.compare.comparison import Comparison
+from wearout.analyses.compare.models import compare_models as models_compared
+from wearout.analyses.compare.profiles import compare_profiles as profiles_compared
 from wearout.engine.many import Batch
 from wearout.reports import compare_common, compare_models, compare_profiles
 from wearout.reports.page import Figure, Page, Section

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from wearout.analyses.sweep_results import LIVES, QUANTITIES
+from wearout.analyses.sweep.results import LIVES, QUANTITIES
 from wearout.engine.many import Batch, Progress, attempt
 from wearout.errors import InputError
 from wearout.results.summary import summarize

@@ -1,4 +1,4 @@
-"""Cycles and damage of a junction temperature that was measured, or simulated elsewhere."""
+"""Give the cycles and damage of a junction temperature that was measured, or simulated elsewhere."""
 
 import contextlib
 import math
@@ -60,7 +60,7 @@ def _checked(settings: Mapping[str, Any]) -> _Keys:
 
 
 def _count(series: Profile, progress: Callable[[int, int], None] | None) -> tuple[SlowCycles, int]:
-    """The counter that has seen the series, and its number of samples."""
+    """Feed the series to a counter. Return the counter and the number of samples."""
     while True:
         with contextlib.suppress(StartOver):
             counter, samples = SlowCycles(series.step_s), 0
@@ -84,8 +84,7 @@ def series_damage(
     progress: Callable[[int, int], None] | None = None,
     own_model: Any = None,
 ) -> dict[str, Any]:
-    """Rainflow and Miner's sum on one column of a file or a table, in memory that does not grow with its
-    length.
+    """Count one column's cycles and sum their damage, in memory that does not grow with its length.
 
     `settings` are dotted `lifetime` and `profile` keys. The chip is taken to be an IGBT. Only
     `damage_per_year` repeats the series; the other figures are those of the series as given.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from wearout.analyses.sizing_search import Search
-from wearout.analyses.sweep_grid import is_number
-from wearout.analyses.sweep_results import endless
+from wearout.analyses.sweep.grid import is_number
+from wearout.analyses.sweep.results import endless
 from wearout.engine.many import Batch, Progress
 from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError, did_you_mean

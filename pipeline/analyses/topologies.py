@@ -1,4 +1,4 @@
-"""The topologies compared at the shipped failure rates, or at the user's."""
+"""Compare the topologies at the shipped failure rates, or at the user's."""
 
 from dataclasses import asdict
 
@@ -13,7 +13,7 @@ def compare_topologies(
     device_per_year: float | None = None,
     capacitor_per_year: float | None = None,
 ) -> dict[str, dict[str, float]]:
-    """Each topology's figures, by its name. `dc_kv` is from pole to pole, `device_kv` the IGBT's rating."""
+    """Give each topology's figures. `dc_kv` is from pole to pole, and `device_kv` the IGBT's rating."""
     check_option("`dc_kv`", dc_kv, 0.001, 10_000, "the voltage from pole to pole in kV,")
     check_option("`device_kv`", device_kv, 0.001, 100, "the device's rating in kV,")
     check_option("`device_rate`", device_per_year, 1e-12, 1000, "one device's failures per year,")

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from wearout.analyses import compare_models as models_study
-from wearout.analyses import compare_profiles as profiles_study
-from wearout.analyses.comparison import Comparison
+from wearout.analyses.compare import models as models_study
+from wearout.analyses.compare import profiles as profiles_study
+from wearout.analyses.compare.comparison import Comparison
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, record_file
 from wearout.engine.many import Batch

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.analyses import sensitivity as sensitivities
 from wearout.analyses import sizing
-from wearout.analyses.sweep import Grid, Sweep, load_grid, run_grid
-from wearout.analyses.sweep_results import dataset
+from wearout.analyses.sweep.points import Grid, Sweep, load_grid, run_grid
+from wearout.analyses.sweep.results import dataset
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, listed, record_file
 from wearout.errors import InputError, warn_caller

@@ -1,4 +1,4 @@
-"""`wearout compare`: one study under several lifetime models, or several forms of its profile."""
+"""`wearout compare` runs one study under several lifetime models, or several forms of its profile."""
 
 from typing import Annotated
 

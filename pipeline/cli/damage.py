@@ -1,4 +1,4 @@
-"""`wearout damage`: from a temperature series straight to cycles and damage."""
+"""`wearout damage` goes from a temperature series straight to cycles and damage."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`wearout fit`: lifetime models fitted to power-cycling data."""
+"""`wearout fit` fits lifetime models to power-cycling data."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""`init`: a study file to start from."""
+"""`wearout init` writes a study file to start from."""
 
 import contextlib
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`wearout models`: the library of lifetime models."""
+"""`wearout models` lists the library of lifetime models."""
 
 import warnings
 from typing import TYPE_CHECKING, Any

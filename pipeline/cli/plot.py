@@ -1,4 +1,4 @@
-"""`wearout plot`: a stored result's figures as files."""
+"""`wearout plot` saves a stored result's figures as files."""
 
 import io
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`run`, `demo` and `report`: from a study to its result."""
+"""`run`, `demo` and `report` lead from a study to its result."""
 
 from typing import TYPE_CHECKING, Annotated, Any
 

@@ -1,4 +1,4 @@
-"""`sensitivity`: which inputs move the life most."""
+"""`wearout sensitivity` shows which inputs move the life most."""
 
 import wearout
 from wearout.cli.options import JsonOption, OutOption, ProfileOption, SetOption, StudyArgument

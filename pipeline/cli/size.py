@@ -1,4 +1,4 @@
-"""`size`: the value of a key that just meets a target."""
+"""`wearout size` finds the value of a key that just meets a target."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`status` and `stages`: what an output folder holds."""
+"""`status` and `stages` show what an output folder holds."""
 
 import datetime
 from pathlib import Path

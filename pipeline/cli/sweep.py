@@ -1,4 +1,4 @@
-"""`sweep`: a study over a grid of values and sites."""
+"""`wearout sweep` runs a study over a grid of values and sites."""
 
 from dataclasses import replace
 from typing import Annotated
@@ -37,7 +37,7 @@ def sweep(
 
     A stage that points share is computed once, and a sweep that was interrupted resumes.
     """
-    from wearout.analyses.sweep import load_grid
+    from wearout.analyses.sweep.points import load_grid
     from wearout.api.design import write_sweep
     from wearout.reports.sweep import first, points_table
     from wearout.reports.sweep_topologies import verdict

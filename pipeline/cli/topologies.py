@@ -1,4 +1,4 @@
-"""`wearout topologies`."""
+"""`wearout topologies` compares converters at constant failure rates."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`wearout validate`: this installation against the published figures."""
+"""`wearout validate` checks this installation against the published figures."""
 
 from itertools import groupby
 from operator import itemgetter

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.analyses.comparison import Comparison
+from wearout.analyses.compare.comparison import Comparison
 from wearout.arrays import Floats
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from wearout.analyses.comparison import Comparison
+from wearout.analyses.compare.comparison import Comparison
 from wearout.constants import CAPACITOR
 from wearout.parts.hardware import chip_model
 from wearout.reports import compare_common as common

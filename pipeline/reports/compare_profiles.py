@@ -1,7 +1,7 @@
 """The report of `wearout compare profiles`."""
 
-from wearout.analyses.compare_profiles import CLOSE
-from wearout.analyses.comparison import Comparison
+from wearout.analyses.compare.comparison import Comparison
+from wearout.analyses.compare.profiles import CLOSE
 from wearout.reports import compare_common as common
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars

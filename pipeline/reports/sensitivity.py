@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wearout.analyses.sensitivity import SIDES, changes, effect
-from wearout.analyses.sweep_results import LIVES
+from wearout.analyses.sweep.results import LIVES
 from wearout.constants import CAPACITOR
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import tornado

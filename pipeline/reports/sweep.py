@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wearout.analyses.sweep import Sweep, where
-from wearout.analyses.sweep_grid import label
-from wearout.analyses.sweep_results import (
+from wearout.analyses.sweep.grid import label
+from wearout.analyses.sweep.points import Sweep, where
+from wearout.analyses.sweep.results import (
     OF_A_DUTY,
     PART_QUANTITIES,
     TEXTS,

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wearout.analyses.sweep import Sweep, where
-from wearout.analyses.sweep_grid import is_number, label
-from wearout.analyses.sweep_results import LIVES, OF_A_DUTY, column, quantities
+from wearout.analyses.sweep.grid import is_number, label
+from wearout.analyses.sweep.points import Sweep, where
+from wearout.analyses.sweep.results import LIVES, OF_A_DUTY, column, quantities
 from wearout.arrays import Floats
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from wearout.analyses.sweep import Sweep, where
-from wearout.analyses.sweep_grid import label
-from wearout.analyses.sweep_parts import TOPOLOGY_KEY
-from wearout.analyses.sweep_results import QUANTITIES, column
+from wearout.analyses.sweep.grid import label
+from wearout.analyses.sweep.parts import TOPOLOGY_KEY
+from wearout.analyses.sweep.points import Sweep, where
+from wearout.analyses.sweep.results import QUANTITIES, column
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Block, Figure, Section

@@ -1,4 +1,4 @@
-"""Reading a cabinet's thermal matrix, or its submodules' rises."""
+"""Read a cabinet's thermal matrix, or its submodules' rises."""
 
 import contextlib
 import re
@@ -21,7 +21,7 @@ _MAX_VALUE = 1e6
 
 
 def _counts(cells: list[str], repeats: int = 1, period: int | None = None) -> bool:
-    """Whether the cells count up from 0 or from 1, with each number `repeats` times, and anew each
+    """Check that the cells count up from 0 or from 1, with each number `repeats` times, and anew each
     `period`."""
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in cells):
         return False
@@ -32,14 +32,14 @@ def _counts(cells: list[str], repeats: int = 1, period: int | None = None) -> bo
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """Names, or the numbers of the submodules."""
+    """Check whether cells are labels: names, or the numbers of the submodules."""
     return _counts(cells) or all(
         cell and parse_number(cell, ".") is parse_number(cell, ",") is None for cell in cells
     )
 
 
 def _label_columns(table: Table, top: int, per_arm: int) -> int:
-    """One of labels, or two that give the arm and the place in it."""
+    """Count the leading columns: one of labels, or two that give the arm and the place in it."""
     first, second = table.texts(0)[top:], table.texts(1)[top:]
     arms = _are_labels(first) or _counts(first, repeats=per_arm)
     if len(table.names) > 2 and arms and (_are_labels(second) or _counts(second, period=per_arm)):
@@ -77,7 +77,7 @@ def _values(table: Table, top: int, left: int) -> Floats:
 
 
 def _numbers(table: Table, submodules: int) -> tuple[Floats, list[int]]:
-    """The table without its header and labels, and the line of each row."""
+    """Read the table without its header and labels, and the line of each row."""
     path, heading = table.path, [cell for cell in table.rows[0] if cell]
     numbered = _counts(heading[:submodules]) or table.rows[0] == ["", "0"]
     top = int(len(table.lines) > submodules and numbered)
@@ -116,7 +116,7 @@ def _check_rows(table: Table, lines: list[int], submodules: int) -> None:
 
 
 def read_matrix(path: Path, submodules: int) -> tuple[Floats, Floats]:
-    """The K/W from each submodule to each, and from all six inductors together to each."""
+    """Read the K/W from each submodule to each, and from all six inductors together to each."""
     if submodules > MAX_MATRIX_SUBMODULES:
         raise InputError(
             f"cabinet.matrix_file takes at most {MAX_MATRIX_SUBMODULES:,} submodules, and the converter has "
@@ -134,7 +134,7 @@ def read_matrix(path: Path, submodules: int) -> tuple[Floats, Floats]:
 
 
 def _rise_column(table: Table) -> Table:
-    """Where the header names one column as the rise, that column alone."""
+    """Keep only the column that the header names as the rise, if there is one."""
     named = [index for index, name in enumerate(table.names) if "rise" in name.lower()]
     if len(named) != 1 or max(table.widths) > len(table.names):
         return table
@@ -144,7 +144,7 @@ def _rise_column(table: Table) -> Table:
 
 
 def read_rises(cabinet: Cabinet, submodules: int) -> Floats:
-    """Each submodule's rise at rated power, in K."""
+    """Read each submodule's rise at rated power, in K."""
     if cabinet.rise_file is None:
         rise_k = np.array(cabinet.rise_k, dtype=np.float64)
         if rise_k.size != submodules:

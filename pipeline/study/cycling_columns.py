@@ -1,4 +1,4 @@
-"""What a column of a power-cycling table holds, told from its name in English or German."""
+"""Tell what a column of a power-cycling table holds, from its name in English or German."""
 
 import re
 import unicodedata
@@ -59,7 +59,7 @@ class Column:
     site: str = ""
     failure_fraction: float | None = None
     doubtful: bool = False
-    """Whether the name gives way to a plainer one for the same role, as `N` does to `cycles`."""
+    """This is true if the name gives way to a plainer one for the same role, as `N` does to `cycles`."""
 
 
 def _words(text: str) -> list[str]:
@@ -96,7 +96,7 @@ def _cycles(index: int, title: str, name: str) -> Column | None:
 
 
 def cell_unit(role: str | None, unit: str) -> tuple[float, float] | None:
-    """The scale and offset of a unit that stands in a cell; None where it is not one of that role's."""
+    """Give the scale and offset of a unit in a cell, or None where it is not one of that role's."""
     name = unicodedata.normalize("NFKC", re.sub(r"10(?=[²³⁴-⁹])", "10^", unit.replace("º", "°"))).casefold()
     if role == "cycles":
         power = _POWER_OF_TEN.match(name)
@@ -119,7 +119,7 @@ def names_a_site(text: str) -> bool:
 
 
 def column(index: int, title: str) -> Column:
-    """The column that `title` heads. Its role is None where the name means nothing here."""
+    """Describe the column that `title` heads. Its role is None where the name means nothing here."""
     # Compatibility normalisation would turn 10⁶ into 106. A Δ saved in a Windows code page becomes "?".
     text = re.sub(r"10(?=[²³⁴-⁹])", "10^", title)
     text = re.sub(r"^\s*\?", "δ", unicodedata.normalize("NFKC", text.replace("º", "°"))).strip()

@@ -1,4 +1,4 @@
-"""What kind of row each is in a power-cycling table: a failure, a survivor, or a summary of the others."""
+"""Tell a power-cycling table's rows apart: failures, survivors, and summaries of the others."""
 
 import re
 import unicodedata
@@ -59,7 +59,8 @@ def says_survived(text: str) -> bool:
 
 
 def labelled_summaries(table: Table) -> Flags:
-    """The rows that a cell calls a mean, a total or the like. Such a word in every row is no such label."""
+    """Find the rows that a cell calls a mean, a total or the like. Such a word in every row is no such
+    label."""
     found = np.zeros(len(table.rows), np.bool_)
     for index in range(len(table.names)):
         cells = [_plain(text) for text in table.texts(index)]
@@ -76,7 +77,7 @@ def labelled_summaries(table: Table) -> Flags:
 
 
 def ends_in_summary(swing_k: Floats, cycles: Floats) -> bool:
-    """Whether the last row holds the means or the sums of the others."""
+    """Check whether the last row holds the means or the sums of the others."""
     if swing_k.size < 4 or np.ptp(swing_k[:-1]) < 0.1 * swing_k[0]:
         return False
     return any(
@@ -90,7 +91,7 @@ def names_samples(title: str) -> bool:
 
 
 def _outcomes(table: Table, index: int) -> Flags | None:
-    """Which modules survived, by one column; None where it says nothing of that."""
+    """Tell from one column which modules survived, or give None where it says nothing of that."""
     title, texts = table.names[index], table.texts(index)
     label, cells = _label(title), [_plain(text) for text in texts]
     asks_survived = says_survived(label)
@@ -119,6 +120,6 @@ def _outcomes(table: Table, index: int) -> Flags | None:
 
 
 def survivors(table: Table, indices: Sequence[int]) -> tuple[Flags, list[int]]:
-    """Which rows are of modules that outlived their test, and which of these columns tell."""
+    """Find which rows are of modules that outlived their test, and which of these columns tell."""
     found = {index: flags for index in indices if (flags := _outcomes(table, index)) is not None}
     return np.any([np.zeros(len(table.rows), np.bool_), *found.values()], axis=0), list(found)

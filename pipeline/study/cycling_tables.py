@@ -1,4 +1,4 @@
-"""Reading a user's power-cycling data: a maker's B10 table, or the results of tests."""
+"""Read a user's power-cycling data: a maker's B10 table, or the results of tests."""
 
 import math
 import re
@@ -38,7 +38,7 @@ class CyclingFile:
     parameters: dict[str, Any]
     caveats: list[str]
     holds: Literal["lives", "quantiles"] | None
-    """Lives of single modules, or values such as B10, where the file shows which."""
+    """The rows are lives of single modules or values such as B10. This says which, if the file shows it."""
 
 
 def _titles(columns: list[Column]) -> str:
@@ -57,7 +57,7 @@ class _Reading:
         self.caveats = list(table.remarks)
         self.outcomes: list[Column] = []
         self.outlived: dict[str, Flags] = {}
-        """For each column of cycles, by its site: the cells that are lower bounds."""
+        """These cells are lower bounds. They are given for each column of cycles, by its site."""
 
     def _candidates(self, role: str) -> list[Column]:
         found = [each for each in self.columns if each.role == role]
@@ -85,7 +85,8 @@ class _Reading:
         return values
 
     def _units(self, source: Column) -> Floats:
-        """Each cell's scale and offset: by its own unit, by one in the next column, or by the header's."""
+        """Find each cell's scale and offset: by its own unit, by one in the next column, or by the
+        header's."""
         beside = [""] * len(self.table.rows)
         for each in self.columns[source.index + 1 : source.index + 2]:
             if re.search(r"(?<![a-z])(units?|einheit)(?![a-z])", each.title, re.IGNORECASE):
@@ -127,7 +128,7 @@ class _Reading:
         return np.round(highest_c - lowest_c, 10)
 
     def temperature_c(self) -> Floats | None:
-        """The temperatures, after which `parameters` says which of a cycle's they are."""
+        """Read the temperatures, and note in `parameters` which of a cycle's they are."""
         stated = [role for role in ("max", "mean", "min") if self._candidates(role)]
         stated.sort(key=lambda role: self._candidates(role)[0].doubtful)
         asked = self.parameters.get("temperature")
@@ -159,7 +160,8 @@ class _Reading:
         return self._numbers(period) / 2
 
     def cycles(self) -> Floats | dict[str, Floats]:
-        """One column of cycles, or one for each site. Of several B values, the one that is asked for."""
+        """Choose one column of cycles, or one for each site. Of several B values, take the one that is asked
+        for."""
         found = self._candidates("cycles")
         if not found:
             raise self._missing("cycles to failure")
@@ -188,13 +190,13 @@ class _Reading:
         return {each.site: self._numbers(each) for each in found}
 
     def survived(self) -> Flags:
-        """Which rows a column of outcomes, sites or remarks gives as survivors."""
+        """Find the rows that a column of outcomes, sites or remarks gives as survivors."""
         found, telling = survivors(self.table, [each.index for each in self.columns if each not in self.used])
         self.outcomes = [self.columns[index] for index in telling]
         return found
 
     def site(self, survived: Flags) -> list[str] | None:
-        """Each row's site, spelt as where it first occurs. A survivor need not have one."""
+        """Give each row's site, spelt as where it first occurs. A survivor need not have one."""
         source = self._pick("site")
         if source is None:
             unknown = [each for each in self.columns if each not in self.used]
@@ -263,7 +265,7 @@ def _without_summaries(table: Table, summaries: Flags) -> Table:
 
 
 def read_cycling_file(path: Path, **parameters: Any) -> CyclingFile:
-    """The rows of a file whose columns are found by their names. It takes the parameters of `from_table`."""
+    """Read a file's rows, finding its columns by their names. The parameters are those of `from_table`."""
     given = checked("table", parameters, TABLE_KEYS)
     table = read_table(path)
     table = _without_summaries(table, labelled_summaries(table))
@@ -276,7 +278,7 @@ def read_cycling_file(path: Path, **parameters: Any) -> CyclingFile:
 
 
 def read_b10_table(path: Path, **parameters: Any) -> LifetimeModel:
-    """The lifetime model of a maker's table. It takes the parameters of `from_table`."""
+    """Read a maker's table as a lifetime model. The parameters are those of `from_table`."""
     file = read_cycling_file(path, **parameters)
     try:
         return table_model(

@@ -1,4 +1,4 @@
-"""Reading a study's TOML, from a user's file or a built-in case."""
+"""Read a study's TOML, from a user's file or a built-in case."""
 
 import codecs
 import re
@@ -25,9 +25,9 @@ class Layer:
     name: str
     values: dict[str, Any]
     folder: Path
-    """What its paths are relative to."""
+    """The layer's paths are relative to this folder."""
     assumed: dict[str, str] = field(default_factory=dict)
-    """The keys whose line has the comment `# assumed`, each with the rest of that comment."""
+    """These keys have the comment `# assumed` on their line. Each is given with the rest of that comment."""
 
 
 def case_names() -> list[str]:
@@ -41,7 +41,7 @@ def case_path(name: object) -> Path:
 
 
 def _decode(raw: bytes) -> str:
-    """TOML is UTF-8, but Windows editors also save UTF-16 and their own code page."""
+    """Decode a study file. TOML is UTF-8, but Windows editors also save UTF-16 and their own code page."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return raw.decode("utf-32", errors="replace")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -107,7 +107,7 @@ def read_layer(path: Path, name: str) -> Layer:
 
 
 def find_study(study: str | Path) -> Layer:
-    """A file of that name, or else the built-in case."""
+    """Read the file of that name, or else the built-in case."""
     path = Path(study)
     try:
         is_file = path.is_file()

@@ -8,9 +8,9 @@ from typing import Any
 from wearout.errors import InputError
 
 STANDBY_RATIO = 0.01
-"""Assumed: how fast a waiting spare fails, against a working submodule."""
+"""A waiting spare is assumed to fail at this share of a working submodule's rate."""
 VOLTAGE_EXPONENT = 2.5
-"""Assumed: the power of the voltage that a failure rate follows, where no study gives voltages."""
+"""A failure rate is assumed to follow this power of the voltage, where no study gives voltages."""
 
 MAX_REQUIRED = 10_000
 MAX_FIT = 1e9
@@ -20,12 +20,12 @@ MAX_VOLTAGE_EXPONENT = 20
 
 @cache
 def shipped() -> dict[str, Any]:
-    """The tables of data/system.toml: `fit`, `submodule` and `topologies`."""
+    """Read the tables of data/system.toml: `fit`, `submodule` and `topologies`."""
     return tomllib.loads((Path(__file__).parent / "data" / "system.toml").read_text(encoding="utf-8"))
 
 
 def named(table: str, name: str) -> dict[str, float]:
-    """The numbers of one FIT preset or submodule type."""
+    """Give the numbers of one FIT preset or submodule type."""
     return {key: value for key, value in shipped()[table][name].items() if key != "source"}
 
 

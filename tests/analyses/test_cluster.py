@@ -11,7 +11,7 @@ import pytest
 
 import wearout
 from support import SHORT, write_load
-from wearout.analyses.sweep import load_grid, run_grid
+from wearout.analyses.sweep.points import load_grid, run_grid
 from wearout.engine import cluster
 from wearout.errors import Cancelled
 from wearout.store.folder import Folder
@@ -155,7 +155,9 @@ def test_the_task_of_a_frozen_worker_goes_to_a_later_one(tmp_path, address, clie
         workers.start(7, lambda _: "done")
         join()
         workers.find_workers(None)
-        client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler.workers[frozen], "last_seen", 0))
+        client.run_on_scheduler(
+            lambda dask_scheduler: setattr(dask_scheduler.workers[frozen], "last_seen", 0)
+        )
         assert workers.finished(unwatched) == (7, "done")
     assert frozen not in client.nthreads()
 

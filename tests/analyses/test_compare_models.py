@@ -10,7 +10,7 @@ from browser import open_page, read_page
 import wearout
 from support import GOLDEN, SHORT, invoke, write_load
 from wearout import lifetime_models
-from wearout.analyses.compare_models import compare_models
+from wearout.analyses.compare.models import compare_models
 from wearout.engine.many import Batch
 from wearout.errors import InputError
 from wearout.lifetime_models import ModelError

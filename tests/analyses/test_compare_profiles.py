@@ -9,7 +9,7 @@ from browser import open_page, read_page
 
 import wearout
 from support import SHORT, invoke, write_load
-from wearout.analyses.compare_profiles import compare_profiles
+from wearout.analyses.compare.profiles import compare_profiles
 from wearout.engine.many import Batch
 from wearout.errors import InputError
 from wearout.profiles.recorded import RecordedProfile

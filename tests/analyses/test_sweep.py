@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 
 import wearout
 from support import SHORT, computed, invoke, write_load
-from wearout.analyses.sweep import load_grid, run_grid
-from wearout.analyses.sweep_grid import label
+from wearout.analyses.sweep.grid import label
+from wearout.analyses.sweep.points import load_grid, run_grid
 from wearout.api.progress import watched
 from wearout.cli.parsing import parse_axes, parse_value
 from wearout.engine.many import Batch

@@ -8,7 +8,7 @@ import pytest
 
 import wearout
 from support import SHORT, answer, blocks, computed, write_load
-from wearout.analyses.sweep import load_grid, run_grid
+from wearout.analyses.sweep.points import load_grid, run_grid
 from wearout.store import input_files
 from wearout.store.folder import Folder
 from wearout.store.stages import Store

@@ -1,1 +1,1 @@
-"""Published figures, recomputed with the installed product."""
+"""Recompute published figures with the installed product."""

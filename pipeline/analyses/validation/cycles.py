@@ -1,4 +1,4 @@
-"""The cycle counter, and the lifetime models' check values."""
+"""Validate the cycle counter, and the lifetime models' check values."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""One figure set beside ours, and the verdict on it."""
+"""Set one published figure beside ours, and judge it."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +10,7 @@ HEADINGS = ("source", "published", "recomputed", "ours", "verdict")
 
 
 def _half_digit(printed: str) -> float:
-    """Half a unit of the last digit: how far rounding may have moved a printed number."""
+    """Give half a unit of the last digit, which is how far rounding may have moved a printed number."""
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
@@ -30,7 +30,7 @@ class Row:
     note: str = ""
     recomputed: str | None = None
     within: float = 0.0
-    """A wider relative tolerance, for which `note` gives the reason."""
+    """This widens the relative tolerance, and `note` gives the reason."""
 
     def _meets(self, printed: str) -> bool:
         allowed = max(_half_digit(printed) * (1 + 1e-9), self.within * abs(float(printed)))
@@ -42,7 +42,7 @@ class Row:
         return self.expected if all(self._meets(each) for each in binding if each) else FAILED
 
     def _shown(self) -> str:
-        """Ours, to the digits of the most exact figure beside it, and to three at least."""
+        """Write our figure to the digits of the most exact figure beside it, and to three at least."""
         printed = [each for each in (self.published, self.recomputed) if each and " " not in each]
         digits = max([3, *(len(Decimal(each).as_tuple().digits) for each in printed)])
         if self.ours == round(self.ours, 1) and abs(self.ours) < 1000:
@@ -50,7 +50,7 @@ class Row:
         return f"{self.ours:#.{digits}g}".rstrip(".").replace("e+0", "e").replace("e-0", "e-")
 
     def cells(self) -> list[str]:
-        """The quantity, and then a text for each of `HEADINGS`."""
+        """Give the quantity, and then a text for each of `HEADINGS`."""
         verdict = f"{self.status}. {self.note}" if self.note else self.status
         return [
             self.quantity,

@@ -1,4 +1,4 @@
-"""Spares, correlation, handbook rates and topologies."""
+"""Validate spares, correlation, handbook rates and topologies."""
 
 import math
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ def _maintained(fit: float, **asked: Any) -> dict[str, Any]:
 
 
 def maintenance() -> Iterator[Row]:
-    """An arm of 400 submodules, visited every 2 years for 40, with a target of 99.5 %."""
+    """Check an arm of 400 submodules, visited every 2 years for 40, with a target of 99.5 %."""
     table, text = "Velazco, Table II", "Velazco, section V"
     simulated = "Within 0.5 %: the paper's figure is the mean of 1000 simulations, and ours is exact."
     no_chips = "The chips' wear-out, whose inputs are not published, is taken as nil."
@@ -50,7 +50,7 @@ def maintenance() -> Iterator[Row]:
 
 
 def correlation() -> Iterator[Row]:
-    """Tian's eqs 12 to 15."""
+    """Check Tian's equations 12 to 15."""
     for required, spares, failed, figures in (
         (30, 5, 0.10, ("0.86836423", "0.72841570", "0.74844379")),
         (400, 24, 0.03, ("0.99874734", "0.79630465", "0.83192328")),

@@ -1,11 +1,11 @@
-"""Whole studies. The papers' profiles and cooling are not published, so ours only stand beside theirs."""
+"""Run whole studies. The papers' profiles and cooling are not published, so ours only stand beside theirs."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from wearout.analyses.compare_profiles import compare_profiles
+from wearout.analyses.compare.profiles import compare_profiles
 from wearout.analyses.other_arms import own_converter
 from wearout.analyses.validation.rows import ASSUMED, Row
 from wearout.constants import CAPACITOR
@@ -20,12 +20,12 @@ from wearout.text import percent
 
 _CLAIMED = {"IEC1s": "above 1", "IEC10min": "below 1", "IEC1h": "below 1", "STO1sREG": "close to 1"}
 _THESIS_SHAPE = 4
-"""Of the capacitors in Zhang's Fig. 4.13. Two in series have 2^(−1/β) of one's B1, which is 42 of 50 years in
-SM6 and 17 of 20 in SM16: β is 4.0 and 4.3."""
+"""This is the Weibull shape of the capacitors in Zhang's Fig. 4.13. Two in series have 2^(−1/β) of one's B1,
+which is 42 of 50 years in SM6 and 17 of 20 in SM16: β is 4.0 and 4.3."""
 
 
 def _run(batch: Batch, case: str, settings: dict[str, Any]) -> Run:
-    """By the papers' own Monte Carlo, which takes 1 / damage as the centre of a part's lives."""
+    """Run a case by the papers' own Monte Carlo, which takes 1 / damage as the centre of a part's lives."""
     return batch.run(load_study(case, settings | {"reliability.method": "thesis"}))
 
 
@@ -38,7 +38,7 @@ def resolutions(batch: Batch) -> Iterator[Row]:
 
 
 def _with_the_thesis_scatter(run: Run) -> Converter:
-    """Each capacitor has the thesis's Weibull shape, and our 1 / damage as its median life."""
+    """Give each capacitor the thesis's Weibull shape, and our 1 / damage as its median life."""
     own = own_converter(run)
     groups = [
         lives | {CAPACITOR: Weibull.through(1 / damage[CAPACITOR]["damage_per_year"], 0.5, _THESIS_SHAPE)}

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from wearout import lifetime_models
-from wearout.analyses.comparison import Comparison, choose_benchmark, without_spares_question
+from wearout.analyses.compare.comparison import Comparison, choose_benchmark, without_spares_question
 from wearout.engine.many import Batch
 from wearout.engine.runner import Run
 from wearout.errors import InputError

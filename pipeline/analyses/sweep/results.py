@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.analyses.sweep import Sweep
-from wearout.analyses.sweep_grid import is_number, label
+from wearout.analyses.sweep.grid import is_number, label
+from wearout.analyses.sweep.points import Sweep
 from wearout.constants import CAPACITOR
 
 if TYPE_CHECKING:

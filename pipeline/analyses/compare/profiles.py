@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from wearout.analyses.comparison import Comparison, choose_benchmark, ratio, without_spares_question
+from wearout.analyses.compare.comparison import Comparison, choose_benchmark, ratio, without_spares_question
 from wearout.engine.many import Batch
 from wearout.engine.missions import duration_s
 from wearout.engine.runner import Run

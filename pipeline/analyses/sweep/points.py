@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from wearout.analyses.sweep_grid import SITE_KEY, checked_axes, label, sites_of
-from wearout.analyses.sweep_parts import TOPOLOGY_KEY, Fitted, fitted, wrong_classes
+from wearout.analyses.sweep.grid import SITE_KEY, checked_axes, label, sites_of
+from wearout.analyses.sweep.parts import TOPOLOGY_KEY, Fitted, fitted, wrong_classes
 from wearout.engine.cluster import connected
 from wearout.engine.many import Batch, Progress
 from wearout.engine.runner import Run

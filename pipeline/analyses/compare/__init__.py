@@ -1,0 +1,1 @@
+"""Compare lifetime models, or resolutions of a profile, on one study."""

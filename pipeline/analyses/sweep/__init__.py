@@ -1,0 +1,1 @@
+"""Sweep a study over a grid of values and sites."""
