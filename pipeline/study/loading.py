@@ -154,9 +154,11 @@ def _settings_layers(first: Layer, settings: Mapping[str, Any]) -> list[Layer]:
     beside: dict[str, Any] = {}
     here: dict[str, Any] = {}
     for key, value in flattened(settings):
-        path = value[0] if isinstance(value, list) and value else value
-        is_path = key.endswith("file") and isinstance(path, str | Path)
-        (here if is_path and not _found_in(first.folder, str(path)) else beside)[key] = value
+        inner = flattened(numbered({key: value}))  # A list of missions names files too.
+        path = next((each for name, each in inner if name.endswith("file")), None)
+        path = path[0] if isinstance(path, list) and path else path
+        elsewhere = isinstance(path, str | Path) and not _found_in(first.folder, str(path))
+        (here if elsewhere else beside)[key] = value
     pairs = ((beside, first.folder), (here, Path.cwd()))
     return [Layer(_SETTINGS_LAYER, nested(values), folder) for values, folder in pairs if values]
 

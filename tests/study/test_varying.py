@@ -48,6 +48,13 @@ def test_an_own_model_does_not_list_the_studys_preset_as_assumed(tmp_path):
     assert assumed() and not assumed(model=lambda swing, mean, heating: 1e15 / swing**5)
 
 
+def test_missions_that_are_set_find_their_files_in_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_load(tmp_path / "log.csv", [0.0, 9e3] * 5)
+    settings = {"mission": [{"file": "log.csv", "runs_per_year": 5}]}
+    assert wearout.run(SHORT, settings=settings, until="profile").summary["profile"]["samples"] == 10
+
+
 @pytest.mark.parametrize(
     ("settings", "kind", "key"),
     [
