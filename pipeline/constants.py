@@ -4,10 +4,13 @@ CAPACITOR = "C"
 """The name of one of a cell's capacitors among its parts."""
 
 RESISTOR = "R"
-"""That of its bleeding resistor, which heats others but has no temperature of its own."""
+"""The name of a cell's bleeding resistor, which heats others but has no temperature of its own."""
 
 YEAR_H = 8760.0
 YEAR_S = YEAR_H * 3600
+
+STANDSTILL_HZ = 0.05
+"""A machine counts as standing still below this frequency."""
 
 RUNAWAY_C = 1000.0
 """A temperature that only thermal runaway reaches."""

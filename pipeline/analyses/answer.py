@@ -9,17 +9,12 @@ from typing import Any, NamedTuple
 from wearout import lifetime_models
 from wearout.analyses.other_arms import own_converter
 from wearout.analyses.wear import Wear
-from wearout.constants import CAPACITOR
-from wearout.engine.missions import profiles_per_year
-from wearout.engine.runner import Run
 from wearout.lifetime_models import LifetimeModel
 from wearout.lifetime_models.presets import presets
-from wearout.parts import hardware
-from wearout.parts.hardware import chip_model
 from wearout.reliability.part_lives import PartWear, group_wear
 from wearout.reliability.weibull import Weibull
-from wearout.results.caveats import ELECTROLYTIC_YEARS, beyond_ratings
-from wearout.results.summary import worst_group
+from wearout.results.caveats import beyond_ratings
+from wearout.stages.run import Run
 from wearout.text import (
     LONGEST_YEARS,
     capped_km,
@@ -31,7 +26,7 @@ from wearout.text import (
     rough,
     span,
 )
-from wearout.wear.miner import cycle_damage
+from wearout.wear.capacitor import ELECTROLYTIC_YEARS, capacitor_law
 
 RANDOM = "random"
 _NEARLY_ALL = 0.95
@@ -53,18 +48,18 @@ class Answer:
         self.run, self.summary = run, summary
         self._converter = own_converter(run)
         self.layout = self._converter.layout
-        self._parts = group_wear(run.setup, run.stages, worst_group(run))
-        self._lives = self._converter.groups[worst_group(run)]
+        self._parts = group_wear(run, run.worst_group)
+        self._lives = self._converter.groups[run.worst_group]
         self._b10_years: float | None = summary["converter"]["b10_years"]
         self.is_unlimited = (self._b10_years or math.inf) > LONGEST_YEARS
-        self._mission = run.facts("reliability")["system"]["mission"]
+        self._mission = run.reliability.system["mission"] or {}
         self.chip = max(self.layout.chips, key=lambda name: summary["components"][name]["damage_per_year"])
-        self.wear = Wear.of(run, self.chip, self._parts[self.chip].cycles).harmful()
+        self.wear = Wear.of(run, self.chip).harmful()
 
     @property
     def maintained(self) -> dict[str, Any] | None:
         """The mission's results, if it has a maintenance visit."""
-        mission: dict[str, Any] | None = self._mission
+        mission = self._mission
         return mission if mission and (mission["maintenance_years"] or math.inf) < mission["years"] else None
 
     @property
@@ -76,7 +71,8 @@ class Answer:
     def seals_limit(self) -> bool:
         """Whether electrolytic capacitors dry out before the life or the mission that is stated."""
         years = self._mission["years"] if self.maintained else self._b10_years or math.inf
-        has_them = self._converter.copies[CAPACITOR] and self.run.setup.study.capacitor.kind == "electrolytic"
+        part = self.layout.capacitor
+        has_them = part and self._converter.copies[part.name] and part.keys.kind == "electrolytic"
         return bool(has_them and years > ELECTROLYTIC_YEARS)
 
     @cached_property
@@ -97,25 +93,20 @@ class Answer:
         return max(self._risks, key=self._risks.__getitem__, default=None)
 
     def _chips_under(self, model: LifetimeModel) -> dict[str, PartWear]:
-        setup, found = self.run.setup.varied(model=model), {}
-        per_year = profiles_per_year(setup, self.run.stages["profile"])
-        for chip in self.layout.chips:
-            sites = {
-                name: float(cycle_damage(site, self._parts[chip].cycles.both[chip]).sum()) * per_year
-                for name, site in chip_model(setup, chip).sites().items()
-            }
-            found[chip] = replace(self._parts[chip], setup=setup, sites=sites)
-        return found
+        setup = self.run.setup.varied(model=model)
+        return {chip: self._parts[chip].under(setup) for chip in self.layout.chips}
 
     def _moved(self, wear: PartWear) -> Weibull:
         """The chip's own Weibull, moved as far as its B10 by the b10 method moves."""
-        own, other = self._lives[wear.name], wear.by_b10()
+        own, other = self._lives[wear.part.name], wear.by_b10()
         if math.isinf(own.scale):
             return other
-        return Weibull(own.shape, own.scale * (other.life(0.1) / self._parts[wear.name].by_b10().life(0.1)))
+        return Weibull(
+            own.shape, own.scale * (other.life(0.1) / self._parts[wear.part.name].by_b10().life(0.1))
+        )
 
     def _outcome(self, chips: Mapping[str, PartWear], drawn: bool) -> OtherModel:
-        damage = {chip: max(wear.sites.values()) for chip, wear in chips.items()}
+        damage = {chip: wear.damage.damage_per_year for chip, wear in chips.items()}
         lives, method = dict(self._lives), self.run.setup.study.reliability.method
         for chip, wear in chips.items():
             lives[chip] = wear.weibull(method)[0] if drawn else self._moved(wear)
@@ -261,16 +252,15 @@ class Answer:
 
     def mechanism(self, part: str) -> str:
         """What wears a part that has some damage."""
-        values, study = self.summary["components"][part], self.run.setup.study
-        if part == CAPACITOR:
-            stress = hardware.capacitor_law(study).voltage_ratio
+        values = self.summary["components"][part]
+        if part not in self.layout.chips:
+            stress = capacitor_law(self.layout).voltage_ratio
             return (
                 f"ageing at {values['temperature_mean_c']:.0f} °C on average and {100 * stress:.0f} % of its "
                 "rated voltage"
             )
-        cycles = self._parts[part].cycles
         ripple = values["damage_periodic_per_year"] > values["damage_slow_per_year"]
-        wear = Wear.of(self.run, part, cycles).only(periodic=ripple, slow_rows=cycles.slow[part].count.size)
+        wear = Wear.of(self.run, part).only(periodic=ripple)
         swings = " to ".join(dict.fromkeys(number(each, 2) for each in (wear.swing_k.low, wear.swing_k.high)))
         kind = (
             f"{rough(wear.main_cycles())} slow cycles a year of {swings} K, which typically heat for "

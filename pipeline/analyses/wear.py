@@ -9,13 +9,10 @@ from numpy.typing import NDArray
 
 from wearout.arrays import Floats
 from wearout.cycles.sets import Cycles
-from wearout.cycles.table import GroupCycles, read_cycles
-from wearout.engine.missions import profiles_per_year
-from wearout.engine.runner import Run
-from wearout.parts.hardware import chip_model
-from wearout.results.summary import worst_group
+from wearout.stages.run import Run
 from wearout.text import rough
-from wearout.wear.miner import cycle_damage
+from wearout.wear.fatigue import cycle_damage
+from wearout.wear.junction import junction_fatigue
 
 
 class Spread(NamedTuple):
@@ -35,18 +32,15 @@ class Wear:
     site: str
     cycles: Cycles
     damage: Floats
+    periodic: NDArray[np.bool_]
+    """Which rows are cycles of the ripple."""
 
     @classmethod
-    def of(cls, run: Run, chip: str, stored: GroupCycles | None = None) -> "Wear":
-        """`stored` saves reading the worst submodule's cycles again."""
-        group = worst_group(run)
-        stored = stored or read_cycles(run.stages["cycles"], group)
-        sites = run.facts("damage")["groups"][group][chip]["sites"]
-        site = max(sites, key=sites.get)
-        cycles = Cycles.joined(stored.slow[chip], stored.periodic[chip])
-        cycles = replace(cycles, count=cycles.count * profiles_per_year(run.setup, run.stages["profile"]))
-        model = chip_model(run.setup, chip).sites()[site]
-        return cls(chip, site, cycles, cycle_damage(model, cycles))
+    def of(cls, run: Run, chip: str) -> "Wear":
+        fatigue, sites = junction_fatigue(run, chip), run.damage.groups[run.worst_group][chip].by_site
+        site, cycles = max(sites, key=sites.__getitem__), fatigue.cycles
+        periodic = np.arange(cycles.count.size) >= fatigue.slow.count.size
+        return cls(chip, site, cycles, cycle_damage(fatigue.model.sites()[site], cycles), periodic)
 
     def harmful(self) -> "Wear | None":
         """Only the cycles that do damage; None where none does."""
@@ -68,12 +62,16 @@ class Wear:
         return " and ".join(filter(None, [", ".join(found[:-1]), *found[-1:]]))
 
     def _those(self, rows: NDArray[np.bool_]) -> "Wear | None":
-        return replace(self, cycles=self.cycles.rows(rows), damage=self.damage[rows]) if rows.any() else None
+        return self._rows(rows) if rows.any() else None
 
-    def only(self, periodic: bool, slow_rows: int) -> "Wear":
-        """The periodic cycles, or else the slow ones, which are the first `slow_rows`."""
-        rows = (np.arange(self.damage.size) >= slow_rows) == periodic
-        return replace(self, cycles=self.cycles.rows(rows), damage=self.damage[rows])
+    def _rows(self, rows: NDArray[np.bool_]) -> "Wear":
+        return replace(
+            self, cycles=self.cycles.rows(rows), damage=self.damage[rows], periodic=self.periodic[rows]
+        )
+
+    def only(self, periodic: bool) -> "Wear":
+        """Keep only the periodic cycles, or else only the slow ones."""
+        return self._rows(self.periodic == periodic)
 
     def quantiles(self, values: Floats, *shares: float) -> list[float]:
         """The values of a column of the cycles below which those shares of the damage are done."""

@@ -1,104 +1,72 @@
-"""The table of the cycles stage: one row group for each group of submodules.
+"""The table of the cycles stage, which has one row group for each group of submodules.
 
-A row of the capacitor's kind `temperature` is `count` steps of `heating_s` each, spent at `mean_c`.
-At variable speed there are further columns, for the cycles' `motion`.
+The rows of a part and a kind lie together. At variable speed there are further columns, for the cycles'
+`motion`.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Mapping
 
 import numpy as np
 
-from wearout.arrays import Floats
-from wearout.constants import CAPACITOR
 from wearout.cycles.sets import COLUMNS, Cycles
-from wearout.reliability.monte_carlo import thinned
+from wearout.stages.run import Run
 from wearout.store.parquet import Columns, Labels, read_row_groups
-from wearout.store.stages import Stored
-from wearout.thermal.cabinet import Interpolation
+
+Rows = dict[str, Cycles]
+"""One part's rows, by their kind."""
 
 
-@dataclass(frozen=True)
-class GroupCycles:
-    slow: dict[str, Cycles]
-    periodic: dict[str, Cycles]
-    capacitor_c: Floats
-    capacitor_h: Floats
-    """The hours spent at each of those temperatures."""
-
-    @cached_property
-    def both(self) -> dict[str, Cycles]:
-        return {chip: Cycles.joined(slow, self.periodic[chip]) for chip, slow in self.slow.items()}
-
-    @cached_property
-    def few(self) -> dict[str, Cycles]:
-        """Each chip's cycles of both kinds, in so few rows as the ratio of two damages needs."""
-        return {chip: thinned(cycles) for chip, cycles in self.both.items()}
+def further_columns(parts: Mapping[str, Rows]) -> list[str]:
+    """Name the columns that only some kinds of rows have."""
+    return list(
+        dict.fromkeys(name for own in parts.values() for rows in own.values() for name in rows.motion)
+    )
 
 
-def cycles_columns(group: int, sets: Mapping[tuple[str, str], Cycles]) -> Columns:
-    """One group's row group, from the rows of each part and kind."""
-    sizes = [cycles.count.size for cycles in sets.values()]
-    rows = Cycles.joined(*sets.values())
+def cycles_columns(group: int, parts: Mapping[str, Rows]) -> Columns:
+    """Make the row group of one group of submodules, from the rows of each part."""
+    sets = [(part, kind, rows) for part, own in parts.items() for kind, rows in own.items()]
+    sizes = [rows.count.size for _, _, rows in sets]
+    joined = Cycles.joined(*(rows for _, _, rows in sets))
     return {
         "group": np.full(sum(sizes), group, np.int32),
-        "part": Labels([part for part, _ in sets], sizes),
-        "kind": Labels([kind for _, kind in sets], sizes),
-        **{name: getattr(rows, name).astype(np.float32) for name in COLUMNS[:3]},
-        "count": rows.count,
-        **{name: values.astype(np.float32) for name, values in rows.motion.items()},
+        "part": Labels([part for part, _, _ in sets], sizes),
+        "kind": Labels([kind for _, kind, _ in sets], sizes),
+        **{name: getattr(joined, name).astype(np.float32) for name in COLUMNS[:3]},
+        "count": joined.count,
+        **{name: values.astype(np.float32) for name, values in joined.motion.items()},
     }
 
 
-def _of_a_year(runs: Sequence[GroupCycles], counts: Sequence[float]) -> GroupCycles:
-    def together(sets: Sequence[dict[str, Cycles]]) -> dict[str, Cycles]:
-        weighted = list(zip(sets, counts, strict=True))
-        return {
-            chip: Cycles.joined(*(replace(each[chip], count=each[chip].count * n) for each, n in weighted))
-            for chip in sets[0]
+def _read(run: Run, group: int) -> dict[str, Rows]:
+    """Read the rows of a run of one profile, with the counts of a year."""
+    path, stored = run.stages["cycles"].path, run.cycles
+    assert path is not None
+    if stored.interpolation:  # The most similar group stands in for one that was not computed.
+        _, weights = stored.interpolation
+        group = int(np.argmax(weights[group]))
+    (found,) = read_row_groups(path, (*COLUMNS, *stored.motion), only=group)
+    columns = {name: values.astype(np.float64) for name, values in found.items()}
+    columns["count"] *= run.profiles_per_year
+    rows = Cycles(**{name: columns.pop(name) for name in COLUMNS}, motion=columns)
+    parts: dict[str, Rows] = {}
+    start = 0
+    for label, size in stored.rows[group].items():
+        part, _, kind = label.rpartition(" ")
+        parts.setdefault(part, {})[kind] = rows.rows(slice(start, start + size))
+        start += size
+    return parts
+
+
+def year_of_rows(run: Run, group: int) -> dict[str, Rows]:
+    """Give each part's rows in one group of submodules, for a year of all the run's missions."""
+    cache = run.stages["cycles"].last_read
+    if (found := cache.get(group)) is None:
+        missions = [_read(each, group) for each in run.runs]
+        found = {
+            part: {kind: Cycles.joined(*(each[part][kind] for each in missions)) for kind in own}
+            for part, own in missions[0].items()
         }
-
-    return GroupCycles(
-        together([each.slow for each in runs]),
-        together([each.periodic for each in runs]),
-        np.concatenate([each.capacitor_c for each in runs]),
-        np.concatenate([each.capacitor_h * n for each, n in zip(runs, counts, strict=True)]),
-    )
-
-
-def interpolation(stored: Stored) -> Interpolation | None:
-    return Interpolation(*stored.facts["interpolation"]) if "interpolation" in stored.facts else None
-
-
-def read_cycles(stored: Stored, group: int) -> GroupCycles:
-    """Of joined missions, those of a whole year."""
-    if (found := stored.last_read.get(group)) is None:
-        stored.last_read.clear()
-        found = stored.last_read[group] = _read(stored, group)
-    return found
-
-
-def _read(stored: Stored, group: int) -> GroupCycles:
-    if stored.runs:
-        return _of_a_year([read_cycles(each, group) for each in stored.runs], stored.facts["runs_per_year"])
-    assert stored.path is not None
-    if few := interpolation(stored):  # The most similar group stands in for one that was not computed.
-        group = int(np.argmax(few.weights[group]))
-    (columns,) = read_row_groups(stored.path, (*COLUMNS, *stored.facts.get("motion", ())), only=group)
-    motion = {name: values.astype(np.float64) for name, values in columns.items()}
-    rows = Cycles(**{name: motion.pop(name) for name in COLUMNS}, motion=motion)
-    sizes = stored.facts["rows"][group]
-    ends = dict(zip(sizes, np.cumsum(list(sizes.values())).tolist(), strict=True))
-
-    def between(first: str, last: str) -> Cycles:
-        return rows.rows(slice(ends[first] - sizes[first], ends[last]))
-
-    capacitor = between(f"{CAPACITOR} temperature", f"{CAPACITOR} temperature")
-    chips = [name.removesuffix(" slow") for name in sizes if name.endswith(" slow")]
-    return GroupCycles(
-        slow={chip: between(f"{chip} slow", f"{chip} slow-binned") for chip in chips},
-        periodic={chip: between(f"{chip} periodic", f"{chip} periodic") for chip in chips},
-        capacitor_c=capacitor.mean_c,
-        capacitor_h=capacitor.count * capacitor.heating_s / 3600,
-    )
+        cache.clear()
+        cache[group] = found
+    return dict(found)

@@ -12,51 +12,32 @@ from wearout.cycles.ripple.variable import CELLS
 from wearout.cycles.sets import Cycles
 from wearout.errors import OverloadError
 from wearout.kernels.jit import Singles2
+from wearout.losses.period import Period
 from wearout.losses.points import MOTION
 from wearout.losses.series import LossSeries
-from wearout.parts import hardware
 from wearout.streaming.streamed import Context
-from wearout.study.schema import Study
+from wearout.thermal.from_parts import network_of
 
 _WARM_UP_TAUS, _LONGEST_WARM_UP = 8, 200_000
 
 
-def _waveforms(study: Study, chip: str) -> Waveforms:
-    topology, terms, exponents = study.topology, [], []
-    lag_rad, theta = (
-        2 * np.pi / CELLS * np.arange(CELLS)[:, None],
-        2 * np.pi / CELLS * (np.arange(CELLS) + 0.5),
-    )
-    for position, losses in hardware.position_losses(study).items():
-        if losses.chip == chip:
-            weak, strong = (
-                losses.moments(topology.wave(position, 0.0, m, lag_rad, theta)) for m in (0.25, 0.75)
-            )
-            low = losses.terms(weak)
-            per_modulation = 2 * (losses.terms(strong) - low)
-            terms += [low - 0.25 * per_modulation, per_modulation, losses.terms(weak, 2.0) - low]
-            exponents.append((losses.switching.exponent, losses.switching.voltage_exponent))
-    cells = np.ascontiguousarray(np.concatenate(terms).transpose(1, 0, 2), np.float32)
-    return Waveforms(cells, np.array(exponents), study.device(chip).reference_c)
-
-
-def _lanes(study: Study) -> int:
-    """Where chips start and stop switching within a period, their loss has steps, and needs more angles."""
-    leg = study.topology.leg(2 * np.pi / CELLS * (np.arange(CELLS) + 0.5), 0.5)
-    return 24 if all(np.all(each.switches(leg)) for each in study.topology.positions) else 72
-
-
 class VariableCounters:
-    """The first samples of a profile that repeats only warm the chip up, and are counted after the last."""
+    """Counts the cycles of one chip at variable speed.
 
-    def __init__(self, context: Context, chip: str, rest_c: float | None) -> None:
+    The first samples of a profile that repeats only warm the chip up, and are counted after the last.
+    `rest_c` is the temperature before and after a profile that is one run.
+    """
+
+    def __init__(self, context: Context, period: Period, chip: str, rest_c: float | None) -> None:
         study, step_s = context.study, context.shape.step_s
-        network = hardware.network(study, variable_speed=True)
+        network = network_of(study, context.layout, variable_speed=True)
         path, cold = network.chips[chip], rest_c is not None
-        self._study, self._chip, self._row = study, chip, study.chip_names.index(chip)
-        self._junction = Junction(
-            _waveforms(study, chip), _lanes(study), path.junction, network.shared_heatsink, step_s, cold
-        )
+        self._chip, self._row, self._reference_c = chip, list(network.chips).index(chip), path.reference_c
+        waveforms = Waveforms(*period.terms_by_angle(chip, CELLS), path.reference_c)
+        # A loss that jumps within the period needs more starting angles.
+        lanes = 72 if period.has_steps else 24
+        heatsink = network.heatsink.scaled(path.copies)
+        self._junction = Junction(waveforms, lanes, path.junction, heatsink, step_s, cold)
         if rest_c is not None:
             self._junction.cycles.add(rest_c)
         self._closes = study.profile.repeats or cold
@@ -67,16 +48,11 @@ class VariableCounters:
 
     def _samples(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> Singles2:
         block = np.empty((variable.SAMPLE_ROWS, slow_c.size + 1), np.float32)
-        rows, loss_w = (
-            block[:, 1:],
-            losses.chip_w(self._row, self._study.device(self._chip).reference_c, slow_c),
-        )
+        rows, loss_w = block[:, 1:], losses.chip_w(self._row, self._reference_c, slow_c)
         lag = np.copysign((1 - losses.ratio) * (CELLS / 4), losses.q_var)
         rows[variable.SLOW], rows[variable.LOSS] = slow_c, loss_w
-        rows[variable.CURRENT], rows[variable.LAG] = (
-            losses.current_a,
-            lag + (lag < 0) * np.float32(CELLS),
-        )
+        rows[variable.CURRENT] = losses.current_a
+        rows[variable.LAG] = lag + (lag < 0) * np.float32(CELLS)
         rows[variable.MODULATION] = losses.modulation
         rows[variable.VOLTAGE] = 1 if losses.voltage is None else losses.voltage
         self._motion = tuple(name for name in MOTION if getattr(losses, name) is not None)
@@ -106,7 +82,7 @@ class VariableCounters:
             self._advance(block)
 
     def finish(self) -> dict[str, Cycles]:
-        """The rows of each kind."""
+        """End the count, and give the rows of each kind."""
         junction, held = self._junction, self._head.shape[1] - 1
         if held < self._warm_up:
             laps = np.tile(self._head[:, 1:], math.ceil(self._warm_up / held))
@@ -114,7 +90,10 @@ class VariableCounters:
             junction.begin()
         if held:
             self._advance(self._head)
-        junction.close() if self._closes else junction.cycles.finish()
+        if self._closes:
+            junction.close()
+        else:
+            junction.cycles.finish()
         slow, periodic = (junction.cycles.histogram.cycles(kind, self._motion) for kind in (False, True))
         return {"slow": slow.rows(slice(0)), "slow-binned": slow, "periodic": periodic}
 

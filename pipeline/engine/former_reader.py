@@ -5,22 +5,22 @@ import itertools
 
 import numpy as np
 
-from wearout.operation.profile import Shape, Source
+from wearout.operation.profile import Source
 from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.errors import StartOver
 from wearout.profiles.series import CHUNK_SAMPLES
+from wearout.stages.profile import ProfileResult
+from wearout.store.parquet import read_row_groups
 from wearout.store.stages import Recipe, Store, Stored
 
 READER = 1
-"""Raised whenever a file may be read differently, and added to the algorithm of a profile that is read."""
+"""Raise this whenever a file may be read differently. It is added to the algorithm of a file's profile."""
 
 _verdicts: dict[str, bool] = {}
 
 
 def _same(stored: Stored, source: Source) -> bool:
-    from wearout.store.parquet import read_row_groups
-
-    shape = Shape(**stored.facts["shape"])
+    shape = ProfileResult.from_stored(stored.facts).shape
     if stored.path is None or (shape.step_s, set(shape.columns)) != (
         source.shape.step_s,
         set(source.shape.columns),
@@ -36,7 +36,10 @@ def _same(stored: Stored, source: Source) -> bool:
 
 
 def still_right(recipe: Recipe, source: Source, store: Store) -> bool:
-    """Of a stage that is stored. The file is read once, and the answer remembered. Raises `DamagedStage`."""
+    """Check whether today's reader reproduces a stored profile.
+
+    The file is read once, and the folder remembers the answer. A damaged stage raises `DamagedStage`.
+    """
     name, place = f"reader-{READER}", str(store.place(recipe))
     known = store.folder.recall(name)
     if recipe.key in known:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.constants import YEAR_H, YEAR_S
+from wearout.constants import YEAR_S
 from wearout.errors import InputError
 from wearout.profiles.errors import ProfileError
 from wearout.store.stages import STAGES, Recipe, Stored
@@ -36,26 +36,6 @@ def duration_s(profile: Stored) -> float:
 def profiles_per_year(setup: Setup, profile: Stored) -> float:
     """How often the stored cycles happen in a year. Those of joined runs are a year's already."""
     return 1.0 if profile.runs else setup.study.profile.runs_per_year or YEAR_S / duration_s(profile)
-
-
-def _running_s(setup: Setup, profile: Stored) -> list[float]:
-    """Each run's time in a year."""
-    runs = zip(setup.runs, profile.runs or [profile], strict=True)
-    return [profiles_per_year(each, stored) * duration_s(stored) for each, stored in runs]
-
-
-def running_share(setup: Setup, profile: Stored) -> float:
-    """The share of a year in which the converter runs, and so ages."""
-    if not setup.in_runs:
-        return 1.0
-    share = sum(_running_s(setup, profile)) / YEAR_S
-    if share > 1 + 1e-9:
-        lengths = ", ".join(f"{duration_s(each):,.10g} s" for each in profile.runs or [profile])
-        raise InputError(
-            f"The runs add up to {share * YEAR_H:,.1f} hours a year, and a year has {YEAR_H:,.0f}. Lower "
-            f"runs_per_year, or check the length of a run ({lengths})."
-        )
-    return share
 
 
 def _joined(name: str, values: Sequence[Any], weights: Sequence[float]) -> Any:

@@ -4,50 +4,29 @@ import contextlib
 import itertools
 import logging
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
-from wearout.engine.missions import RUN_STAGES, faults_named, joined, joined_facts, running_share
-from wearout.engine.recipes import recipes
+from wearout.engine.missions import RUN_STAGES, faults_named, joined
+from wearout.engine.recipes import AFTER_THE_PASS, recipes
+from wearout.engine.stream import Pass, Progress, sources
 from wearout.errors import InputError, did_you_mean
 from wearout.operation.duties import duty_of
-from wearout.operation.power import peak
 from wearout.operation.profile import Source
 from wearout.operation.record import Records
 from wearout.profiles.errors import StartOver
+from wearout.stages.run import Run as Run
+from wearout.stages.stored_form import stored_form
 from wearout.store.folder import Folder
 from wearout.store.input_files import InputChanged
+from wearout.store.parquet import write_table
 from wearout.store.stages import LONG_STAGES, STAGES, DamagedStage, Recipe, Store, Stored
-from wearout.streaming.streamed import Unsettled
+from wearout.streaming.streamed import Start, Unsettled
 from wearout.study.device_keys import follows_profile
 from wearout.study.loading import Setup
 
-if TYPE_CHECKING:
-    from wearout.engine.stream import Progress
-    from wearout.thermal.repeating import Start
-
 _log = logging.getLogger("wearout")
-
-
-@dataclass(frozen=True)
-class Run:
-    setup: Setup
-    folder: Folder
-    stages: dict[str, Stored]
-    computed: frozenset[str]
-
-    def facts(self, stage: str) -> dict[str, Any]:
-        return self.stages[stage].facts
-
-    @property
-    def runs(self) -> list["Run"]:
-        """Each mission with its own stages, which end at the cycles; or else this run alone."""
-        return [
-            Run(setup, self.folder, {k: v.runs[at] for k, v in self.stages.items() if v.runs}, self.computed)
-            for at, setup in enumerate(self.setup.missions)
-        ] or [self]
 
 
 def _position(stage: str) -> int:
@@ -82,14 +61,25 @@ def _why_not_stored(recipe: Recipe, latest: Mapping[str, Any] | None) -> str:
     return f"it follows from {STAGES[STAGES.index(recipe.stage) - 1]}, which changed"
 
 
+def _found(recipe: Recipe, store: Store) -> Stored | None:
+    """Find a stage in the store. A stage of several missions is found if each of theirs is."""
+    if not recipe.runs:
+        return store.find(recipe)
+    runs = [stored for each in recipe.runs.values() if (stored := store.find(each))]
+    return Stored(recipe, {}, None, tuple(runs)) if len(runs) == len(recipe.runs) else None
+
+
 def _as_fitted(setup: Setup, source: Source, store: Store) -> Setup:
-    """With its device files fitted to the profile's current, where the power stage has found that."""
+    """Fit the study's device files to the profile's current, if a stored power stage has found that."""
     if follows_profile(setup.study):
-        _, power = itertools.islice(recipes(setup, source, store), 2)
         with contextlib.suppress(DamagedStage):
-            manifests = [store.manifest(each) for each in power.runs.values() or [power]]
-            if len(facts := [each["facts"] for each in manifests if each]) == len(manifests):
-                return setup.fitted_to(peak(joined_facts(facts, [1] * len(facts))))
+            profile, power = (
+                _found(each, store) for each in itertools.islice(recipes(setup, source, store), 2)
+            )
+            if profile and power:
+                return setup.fitted_to(
+                    Run(setup, store.folder, {"profile": profile, "power": power}).power.peak
+                )
     return setup
 
 
@@ -108,7 +98,7 @@ def _why(setup: Setup, store: Store, recipe: Recipe, latest: Mapping[str, Any] |
 
 
 def status(setup: Setup, folder: Folder) -> dict[str, str | None]:
-    """For each stage, why it would be computed, or None where it would be reused. Writes nothing."""
+    """Say why each stage would be computed, or give None where it would be reused. Nothing is written."""
     store, latest = Store(folder), folder.recall("latest")
     source = Source(setup)
     return {
@@ -118,6 +108,8 @@ def status(setup: Setup, folder: Folder) -> dict[str, str | None]:
 
 
 class _Runner:
+    """Brings the stages of one study up to date. Each of its missions has a runner of its own."""
+
     def __init__(
         self,
         setup: Setup,
@@ -138,8 +130,8 @@ class _Runner:
         self.computed: set[str] = set()
         self._start: Start | None = None
 
-    def plan(self, last: int) -> None:
-        """Sorts the stages into `stored` and `todo`."""
+    def _plan(self, last: int) -> None:
+        """Sort the stages up to `last` into `stored` and `todo`."""
         chain = recipes(self.setup, self._source, self._store)
         self.recipes = {stage: next(chain) for stage in STAGES[: last + 1]}
         for stage, recipe in self.recipes.items():
@@ -167,77 +159,60 @@ class _Runner:
         if stored is not None and _usable(self.setup, stored):
             self.stored[stage] = stored
 
-    def verify_inputs(self) -> None:
-        """Checks the checksum of every series that will be read. A damaged one joins `todo`, and has its
-        own inputs."""
-        from wearout.engine.stream import sources
-
+    def _verify_inputs(self) -> None:
+        """Check the checksum of every series that will be read. A damaged one joins `todo`."""
         for stage in reversed(LONG_STAGES):
             has_series = [name for name, stored in self.stored.items() if name in LONG_STAGES and stored.path]
-            read = sources(self.todo, has_series, self.setup.study.cabinet is not None)
-            if stage in self.stored and read.get(stage):
+            if stage in self.stored and sources(self.todo, has_series, self.setup.study).get(stage):
                 self._look_up(stage, to_read=True)
 
-    def prepare(self) -> None:
-        """Checksums leave the interpreter free, so the kernels are loaded meanwhile."""
-        from wearout.engine.stream import load_kernels
-        from wearout.engine.threads import Lanes
-
-        with Lanes() as lanes:
-            stages, verified = list(self.todo), lanes.submit("verify", self.verify_inputs)
-            load_kernels(stages)
-            lanes.value(verified)
-
-    def stream(self, stages: Collection[str], progress: "Progress | None") -> None:
+    def _stream(self, stages: Collection[str], progress: Progress | None) -> None:
         if todo := {stage: recipe for stage, recipe in self.todo.items() if stage in stages}:
-            from wearout.engine.stream import Pass
-
             one_pass = Pass(
                 self.setup.study, self._source, self.stored, todo, self._store, self._shelf, self._start
             )
             self.stored |= one_pass.run(progress)
             self.computed.update(todo)
 
-    def compute(self, progress: "Progress | None") -> None:
-        from wearout.reliability import stage as reliability
-        from wearout.store.parquet import write_table
-        from wearout.wear import stage as damage
+    @property
+    def run(self) -> Run:
+        """The run as far as its stages are stored."""
+        stages = {stage: self.stored[stage] for stage in self.recipes if stage in self.stored}
+        return Run(self.setup, self._store.folder, stages, frozenset(self.computed))
 
-        if self.todo.keys() & RUN_STAGES:
-            self.prepare()
+    def _compute(self, progress: Progress | None) -> None:
+        self._verify_inputs()
         study = self.setup.study
-        if (
-            "profile" in self.todo
-            and study.storage.keep == "all"
-            and duty_of(study, self._source.shape).needs_whole_profile
-        ):
-            self.stream(["profile"], progress)
-        self.stream(RUN_STAGES, progress)
-        running_share(self.setup, self.stored["profile"])  # Refuses more hours than a year has.
-        for stage, module in (("damage", damage), ("reliability", reliability)):
+        is_kept = "profile" in self.todo and study.storage.keep == "all"
+        if is_kept and duty_of(study, self._source.shape).needs_whole_profile:
+            self._stream(["profile"], progress)
+        self._stream(RUN_STAGES, progress)
+        self.run.check_hours()
+        for stage, module in AFTER_THE_PASS.items():
             if recipe := self.todo.get(stage):
-                table, facts = module.compute(self.setup, self.stored)
+                table, result = module.compute(self.run)
                 write_table(self._store.draft(recipe), recipe, [table])
-                self.stored[stage] = self._store.publish(recipe, facts)
+                self.stored[stage] = self._store.publish(recipe, stored_form(result))
                 self.computed.add(stage)
 
-    def _bring_up(self, last: int, progress: "Progress | None") -> None:
+    def _bring_up(self, last: int, progress: Progress | None) -> None:
         for runner, setup in zip(self._missions, self.setup.missions, strict=True):
             runner.setup = setup
             with faults_named(setup.run_name):
                 runner._bring_up(min(last, len(RUN_STAGES) - 1), progress)
             self.computed |= runner.computed
-        self.plan(last)
+        self._plan(last)
         while self.todo:
             try:
-                self.compute(progress)
+                self._compute(progress)
             except StartOver as again:
                 self._start = again.start if isinstance(again, Unsettled) else None
 
-    def finish(self, progress: "Progress | None") -> Self:
+    def finish(self, progress: Progress | None) -> Self:
+        """Compute what is out of date. Device files are fitted once the power stage has found the current."""
         if self._last > (power := STAGES.index("power")) and follows_profile(self.setup.study):
             self._bring_up(power, progress)
-            self.setup = self.setup.fitted_to(peak(self.stored["power"].facts))
+            self.setup = self.setup.fitted_to(self.run.power.peak)
         self._bring_up(self._last, progress)
         return self
 
@@ -248,7 +223,7 @@ def run_stages(
     *,
     until: str = STAGES[-1],
     from_stage: str | None = None,
-    progress: "Progress | None" = None,
+    progress: Progress | None = None,
     latest: bool = True,
     shelf: Mapping[str, Path] | None = None,
     records: Records | None = None,
@@ -276,5 +251,4 @@ def run_stages(
             with folder.lock():
                 used = {stage: recipe.provenance() for stage, recipe in runner.recipes.items()}
                 folder.remember("latest", folder.recall("latest") | used)
-    stages = {stage: runner.stored[stage] for stage in runner.recipes}
-    return Run(runner.setup, folder, stages, frozenset(runner.computed))
+    return runner.run

@@ -12,7 +12,7 @@ _CHUNKS_AHEAD = 3 if _CORES == 2 else 4
 
 
 class Task:
-    """A call that is to be made. As another's argument, it stands for its value."""
+    """A call that is to be made. As an argument of another task, it stands for its result."""
 
     def __init__(self, call: Callable[..., Any], arguments: Sequence[Any], before: "Task | None") -> None:
         self._call, self._arguments = call, arguments
@@ -34,7 +34,7 @@ class Task:
             raise
         except BaseException as error:
             self._error = error
-        # Otherwise a lane's latest task would keep all its chunks in memory.
+        # Otherwise a queue's latest task would keep all its chunks in memory.
         self._arguments, self._after, self.done = (), [], True
 
     def value(self) -> Any:
@@ -43,9 +43,10 @@ class Task:
         return self._value
 
 
-class Lanes:
-    """A lane's tasks run one after the other, so a stage sees its chunks in order and no result depends on
-    timing. Only a few chunks are under way at a time, which keeps memory flat.
+class Queues:
+    """Named queues of tasks. The tasks of one queue run one after the other, so a stage sees its
+    chunks in order and no result depends on timing. Only a few chunks are under way at a time, which keeps
+    memory flat.
 
     There is one thread for each core, and each takes the oldest task that is ready. The caller's own is one
     of them, whenever it waits. More threads would only lose time in waking each other.
@@ -86,14 +87,15 @@ class Lanes:
                 bell.get()
 
     def value(self, argument: Any) -> Any:
-        """Of a task, once it has one. Anything else is its own."""
+        """Wait for a task's result, and return any other value unchanged."""
         if not isinstance(argument, Task):
             return argument
         self._work(self._bells[0], lambda: argument.done)
         return argument.value()
 
-    def submit(self, lane: str, call: Callable[..., Any], *arguments: Any) -> Task:
-        task = self._latest[lane] = Task(call, arguments, self._latest.get(lane))
+    def submit(self, queue: str, call: Callable[..., Any], *arguments: Any) -> Task:
+        """Add a call to the end of a queue."""
+        task = self._latest[queue] = Task(call, arguments, self._latest.get(queue))
         self._chunks[-1].append(task)
         with self._lock:
             self._waiting.append(task)
@@ -101,7 +103,7 @@ class Lanes:
         return task
 
     def end_chunk(self, ahead: int = _CHUNKS_AHEAD) -> None:
-        """Waits for older chunks, and raises the earliest error among their tasks."""
+        """Wait for older chunks, and raise the earliest error among their tasks."""
         while len(self._chunks) > ahead:
             for task in self._chunks.popleft():
                 self.value(task)

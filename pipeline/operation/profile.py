@@ -1,89 +1,117 @@
 """The profile stage: a study's source, read, regenerated and averaged as the study asks."""
 
-import datetime
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import xxhash
 
 from wearout.errors import InputError
-from wearout.operation.record import Record, Records
+from wearout.operation.record import Record, Records, array_inputs
+from wearout.profiles.averaging import average
+from wearout.profiles.options import ReadOptions
 from wearout.profiles.series import Chunk, Profile
 from wearout.profiles.travel import with_acceleration
+from wearout.profiles.wind.regeneration import regenerate
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.store.folder import digest_of
 from wearout.streaming.overview import Overview
-from wearout.streaming.streamed import Context, Streamed
+from wearout.streaming.streamed import Checksum, Chunks, Context, Streamed
 from wearout.study.loading import Setup
+from wearout.study.merging import table_values
+from wearout.study.schema import Study
 
 COARSE_S = 10
 """A longer step hides changes of load that damage the chips."""
 
 
-@dataclass(frozen=True)
-class Shape:
-    """What later stages need to know before they see a sample."""
+def _data_checksum(data: Any) -> str:
+    """Make a checksum of a DataFrame's or Dataset's values, names, types and attributes."""
+    import pandas as pd
+    import xarray as xr
 
-    step_s: float
-    columns: Sequence[str]
-    seeded: bool
-    """Whether the samples depend on the study's seed."""
-    source_step_s: float
+    if isinstance(data, pd.DataFrame):
+        about, frames = [data.attrs, data.index.names, data.index.dtype], [data]
+    elif isinstance(data, xr.Dataset):
+        about = [
+            data.attrs,
+            *((name, each.dims, each.shape, each.attrs) for name, each in data.variables.items()),
+        ]
+        frames = [pd.DataFrame({"value": each.values.ravel()}) for each in data.variables.values()]
+    else:
+        raise InputError(
+            f"A profile is a path, a pandas DataFrame or an xarray Dataset, not {type(data).__name__}."
+        )
+    digest = xxhash.xxh3_128(repr(about).encode())
+    for frame in frames:
+        digest.update(repr(list(zip(frame.columns, frame.dtypes, strict=True))).encode())
+        digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+    return digest.hexdigest()
 
-    @property
-    def is_wind(self) -> bool:
-        return "wind_m_s" in self.columns
 
-    @property
-    def is_sun(self) -> bool:
-        return "poa_w_m2" in self.columns
-
-    @property
-    def has_reactive(self) -> bool:
-        return "q_var" in self.columns or "q_pu" in self.columns
+def _record_inputs(setup: Setup, checksum: Checksum) -> dict[str, Any]:
+    """List what the record depends on, which is the profile before any regeneration or averaging."""
+    study = setup.study
+    if setup.source is None:
+        inputs = table_values(study, "profile", "made_up", "made_up_days", "ambient_c")
+    else:
+        inputs = table_values(study, "profile", *ReadOptions.model_fields, "scale_to_rated")
+        if study.leads:
+            inputs["the quantities looked for"] = list(study.leads)
+        if isinstance(setup.source, list):
+            inputs["profile.file"] = [checksum(path) for path in setup.source]
+        else:
+            inputs["profile.file"] = _data_checksum(setup.source)
+    if study.pv:
+        inputs |= array_inputs(study) | {"the duty": "solar"}
+    return inputs
 
 
 class Source:
-    """Opens the profile only if someone asks for it. Once it has a `record_key`, it shares `records`."""
+    """A study's profile, which is opened only if someone asks for its shape or its samples.
+
+    Runs that differ only in their averaging can share `records`, so that the file is read once.
+    """
 
     def __init__(self, setup: Setup, records: Records | None = None) -> None:
         self._setup, self._records = setup, records
-        self.record_key: str | None = None
 
     @cached_property
     def missions(self) -> list["Source"]:
         return [Source(each, self._records) for each in self._setup.missions]
 
+    def inputs(self, checksum: Checksum) -> dict[str, Any]:
+        """List what the profile stage depends on. The seed is left out, since only `shape` can say whether
+        it matters."""
+        sampling = table_values(self._setup.study, "profile", "regenerate", "average_s", "regenerate_average")
+        return sampling | _record_inputs(self._setup, checksum)
+
     @cached_property
     def _record(self) -> Record:
-        if self._records and self.record_key:
-            return self._records.get(self.record_key, self._setup)
-        return Record(self._setup)
+        if self._records is None:
+            return Record(self._setup)
+        key = digest_of([_record_inputs(self._setup, str), self._setup.study.seed])
+        return self._records.get(key, self._setup)
 
     @cached_property
     def _opened(self) -> tuple[Profile, Shape]:
-        from wearout.profiles.averaging import average
-        from wearout.profiles.wind.regeneration import regenerate
-
-        keys, seed = self._setup.study.profile, self._setup.study.seed
-        profile = self._record.profile
-        source_step_s, seeded, wind = (
-            profile.step_s,
-            self._setup.source is None,
-            "wind_m_s" in profile.columns,
-        )
-        if wind and keys.regenerate and profile.step_s > 1:
+        keys, profile = self._setup.study.profile, self._record.profile
+        source_step_s = profile.step_s
+        seeded, is_wind = self._setup.source is None, "wind_m_s" in profile.columns
+        if is_wind and keys.regenerate and profile.step_s > 1:
             profile, seeded = self._record.regenerated, True
         if keys.average_s:
             profile = average(profile, keys.average_s)
         if keys.regenerate_average:
-            if not (wind and keys.average_s and keys.average_s > 1):
+            if not (is_wind and keys.average_s and keys.average_s > 1):
                 raise InputError(
                     "profile.regenerate_average needs a wind profile, and profile.average_s above 1 s."
                 )
-            profile, seeded = regenerate(profile, seed, stream=1), True
+            profile, seeded = regenerate(profile, self._setup.study.seed, stream=1), True
         columns = [name for name in profile.columns if name != "wind_std_m_s"]
-        columns += ["acceleration_m_s2"] * ("speed_m_s" in columns)
+        if "speed_m_s" in columns:
+            columns.append("acceleration_m_s2")
         return profile, Shape(float(profile.step_s), columns, seeded, float(source_step_s))
 
     @property
@@ -98,6 +126,7 @@ class Source:
         return [each / round(self.shape.step_s / self.shape.source_step_s) for each in self._record.breaks()]
 
     def chunks(self) -> Iterator[Chunk]:
+        """Read the samples, with the columns of `shape`."""
         ambient_c = self._setup.study.profile.ambient_c if self._setup.source is None else None
         chunks = self.profile.chunks()
         if "speed_m_s" in self.shape.columns:
@@ -108,38 +137,29 @@ class Source:
                 chunk["ambient_c"] = np.full_like(chunk["ambient_c"], ambient_c)
             yield chunk
 
-    def timing(self) -> dict[str, Any]:
-        """What `moment` needs, as far as it is known yet."""
-        return {"shape": asdict(self.shape), **asdict(self.profile.notes())}
-
 
 class ProfileStage(Streamed):
+    """Passes the source's samples on, and keeps an overview of them."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._overview = Overview()
 
-    def tasks(self) -> list[Callable[[Chunk], Chunk]]:
+    @staticmethod
+    def reads(study: Study) -> tuple[str, ...]:
+        return ("source",)
+
+    def tasks(self) -> list[Callable[[Chunks], Chunk]]:
         return [self._feed]
 
-    def _feed(self, source: Chunk) -> Chunk:
-        self._overview.feed(source)
-        return source
+    def _feed(self, chunks: Chunks) -> Chunk:
+        profile: Chunk = chunks["source"]
+        self._overview.feed(profile)
+        return profile
 
-    def facts(self) -> dict[str, Any]:
-        overview = self._overview
-        return self.context.notes() | {
-            "samples": overview.samples,
-            "extremes": {name: overview.extremes(name) for name in self.context.shape.columns},
-            "overview": overview.facts(),
-        }
-
-
-def moment(sample: int, facts: Mapping[str, Any]) -> str:
-    """Where a sample lies, in words. Samples are counted from 0, as in the stages' tables."""
-    elapsed_s = sample * facts["shape"]["step_s"]
-    words = f"sample {sample} ({elapsed_s:.10g} s into the profile"
-    if facts["start"]:
-        elapsed_s += sum(length_s for before_s, length_s in facts["cuts"] if before_s <= elapsed_s)
-        stamp = datetime.datetime.fromisoformat(facts["start"]) + datetime.timedelta(seconds=elapsed_s)
-        words += f", {stamp.isoformat(' ')}"
-    return words + ")"
+    def result(self) -> dict[str, Any]:
+        overview, shape = self._overview, self.context.shape
+        extremes = {name: overview.extremes(name) for name in shape.columns}
+        return ProfileResult(
+            shape, self.context.notes(), overview.samples, extremes, overview.facts()
+        ).stored()

@@ -1,1 +1,10 @@
-"""A converter as a list of parts."""
+"""A converter as a list of parts. Nothing after the losses knows more of a converter than this."""
+
+from wearout.parts.layout import Layout
+from wearout.parts.switched import switched_layout
+from wearout.study.schema import Study
+
+
+def layout_of(study: Study) -> Layout:
+    """List the parts of the study's converter."""
+    return switched_layout(study)

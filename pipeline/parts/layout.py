@@ -1,60 +1,96 @@
-"""What a converter is made of: arms in series, each k-out-of-n submodules, each some parts in series.
+"""What a converter is made of: arms in series, each of k-out-of-n submodules, each of some parts in series.
 
 A bridge is one arm of one submodule.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal
 
-from wearout.constants import CAPACITOR
-from wearout.parts import hardware
+from wearout.converters.chip_losses import InductorLosses
+from wearout.study.keys import parts as keys
+from wearout.study.merging import flattened
 from wearout.study.schema import Study
 
-_TITLES = {"igbt": "IGBT", "mosfet": "MOSFET", "diode": "diode"}
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Part:
-    """A submodule has `count` copies of it. `title` is such as "upper IGBT"."""
+    """A part that has a temperature and can fail. A submodule has `count` copies of it, which run alike."""
 
+    name: str
     title: str
-    kind: Literal["igbt", "diode", "capacitor"]
-    """For constant failure rates, a MOSFET counts as an IGBT."""
+    """What it is, such as "upper IGBT"."""
+    kind: Literal["igbt", "mosfet", "diode", "capacitor"]
     count: int
     table: str
-    """The study's table for it."""
+    """The name of the study's table that describes it."""
+    keys: keys.Device | keys.Capacitor
+    """That table."""
     rated_v: float | None
     voltage: float
-    """The highest that it holds, in parts of the submodule's."""
+    """The highest voltage that it holds, in parts of the submodule's."""
 
 
-class Layout(NamedTuple):
-    """An arm works while `required` of its `submodules` do. `parts` are in the order of the stages."""
+@dataclass(frozen=True, kw_only=True)
+class Chip(Part):
+    """A semiconductor on the submodule's heatsink."""
 
-    arms: int
-    submodules: int
-    required: int
-    parts: dict[str, Part]
+    kind: Literal["igbt", "mosfet", "diode"]
+    keys: keys.Device
+
+    @property
+    def material(self) -> Literal["si", "sic"]:
+        return self.keys.material or ("sic" if self.kind == "mosfet" else "si")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capacitor(Part):
+    """One of the submodule's capacitors, which stand in the air."""
+
+    keys: keys.Capacitor
+    banks: int
+    """Into how many banks the copies are divided."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The parts of a converter. An arm works while `required` of its `submodules` do."""
+
+    parts: Mapping[str, Part]
+    """The chips and then the capacitor, in the order in which the stages hold them."""
+    devices: Mapping[str, keys.Device]
+    """The study's tables of devices that are in use, by their names. A body diode has one, but is no part."""
+    outline: str
+    """The converter in a few words, such as "a two-level bridge with sine modulation"."""
+    cell: str
+    """What a submodule is called in this converter."""
+    cell_voltage_v: float
+    bare_voltage_v: float
+    """A submodule's voltage once its arm has no spare left."""
+    arms: int = 1
+    submodules: int = 1
+    required: int = 1
+    legs: int = 1
+    """How many times a submodule holds the chips of a half bridge, before any modules in parallel."""
+    resistor_w: float = 0.0
+    """The loss of each submodule's bleeding resistor."""
+    inductor: InductorLosses | None = None
+    """The losses of each arm's inductor."""
 
     @classmethod
     def of(cls, study: Study) -> "Layout":
-        topology, parts = study.topology, {}
-        for name in study.chip_names:
-            position, kind = topology.position(name), study.kind(name)
-            parts[name] = Part(
-                f"{position.role} {_TITLES[kind]}",
-                "diode" if kind == "diode" else "igbt",
-                hardware.copies(study),
-                study.table(name),
-                hardware.rated_voltage_v(study, name),
-                max(topology.position(position.across or name).blocks),
-            )
-        keys, converter = study.capacitor, study.converter
-        parts[CAPACITOR] = Part(
-            *("capacitor", "capacitor", hardware.capacitors(study), "capacitor"),
-            *(keys.rated_voltage_v, 1 / (keys.series or 1)),
-        )
-        return cls(topology.arms, converter.submodules, converter.required_submodules, parts)
+        from wearout.parts import layout_of  # TEMPORARY
+
+        return layout_of(study)
+
+    @cached_property
+    def chips(self) -> dict[str, Chip]:
+        return {name: part for name, part in self.parts.items() if isinstance(part, Chip)}
+
+    @property
+    def capacitor(self) -> Capacitor | None:
+        return next((part for part in self.parts.values() if isinstance(part, Capacitor)), None)
 
     @property
     def modular(self) -> bool:
@@ -65,10 +101,14 @@ class Layout(NamedTuple):
     def spares(self) -> int:
         return self.submodules - self.required
 
-    @property
-    def chips(self) -> dict[str, Literal["igbt", "diode"]]:
-        """Each chip's kind."""
-        return {name: part.kind for name, part in self.parts.items() if part.kind != "capacitor"}
-
     def named(self, part: str) -> str:
+        """Give a part's name with its title, such as "S2 (lower IGBT)"."""
         return f"{part} ({self.parts[part].title})"
+
+    def device_values(self, *names: str) -> dict[str, Any]:
+        """Give the values that the devices have for those keys, by their dotted names in the study."""
+        values = {
+            table: device.model_dump(include=set(names), exclude_none=True)
+            for table, device in self.devices.items()
+        }
+        return dict(flattened(values))

@@ -1,33 +1,32 @@
 """The tables and curves that the reliability stage stores about the system."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from wearout.constants import CAPACITOR
 from wearout.reliability import handbook, lives, simulation, spares
 from wearout.reliability.arm import SCHEMES, Arm, Curve, Mode, Scheme, Stress, Submodule
 from wearout.reliability.system import Converter, b10_of
+from wearout.stages.reliability import AgainstSpares, Curves, Handbook, Schemes, System
 
 _ASSUMED_CAPACITANCE_F = 1e-3
 _LEAST_SHOWN = 1e-6
 
 
 def _end_years(converter: Converter, curve: Curve) -> float:
-    """Where a chart ends: a little after nearly all have failed, or else with the mission."""
+    """Choose where a chart ends: a little after nearly all have failed, or else with the mission."""
     end = lives.lives(curve, [0.999], rounds=4)[0]
     return 1.1 * float(end) if math.isfinite(end) else converter.study.system.mission_years
 
 
-def _curves(converter: Converter) -> dict[str, Any]:
-    """Unreliabilities, at times that suit a linear axis as well as a logarithmic one."""
+def _curves(converter: Converter) -> Curves:
+    """Find the unreliabilities, at times that suit a linear axis as well as a logarithmic one."""
     whole, submodule = converter.curve(), converter.submodules(None)[converter.weakest_group]
     end = _end_years(converter, whole)
     start = min(
         end / 2, *(lives.lives(each, [_LEAST_SHOWN], 4)[0] for each in (whole, submodule.unreliability))
     )
-    years = np.array(sorted({*np.geomspace(0.9 * start, end, 91)[:-1], *np.linspace(0, end, 61)[1:]}))
+    years = np.union1d(np.geomspace(0.9 * start, end, 91)[:-1], np.linspace(0, end, 61)[1:])
     parts = {
         part: -np.expm1(-life.cumulative_hazard(years))
         for part, life in converter.groups[converter.weakest_group].items()
@@ -44,25 +43,29 @@ def _curves(converter: Converter) -> dict[str, Any]:
 
 
 def _handbook_fit(converter: Converter, voltage_v: float) -> dict[str, float]:
-    """Of each IGBT, of the capacitor bank, and of the submodule (Ahmadi eqs 29 to 32)."""
+    """Find the handbook's rate of each switch, of a capacitor bank, and of a submodule (Ahmadi, eqs 29 to
+    32)."""
     system, temperatures_c = converter.study.system, converter.temperatures_c
-    igbts = {
+    rates = {
         chip: handbook.igbt_fit(temperatures_c[chip], converter.stress(chip, voltage_v))
         for chip in converter.switches
     }
-    capacitance_f = system.capacitance_f or _ASSUMED_CAPACITANCE_F
-    bank = handbook.capacitor_fit(
-        temperatures_c[CAPACITOR], converter.stress(CAPACITOR, voltage_v), capacitance_f
-    )
-    total = sum(converter.copies[chip] * fit for chip, fit in igbts.items()) + converter.banks * bank
-    return igbts | {CAPACITOR: bank, "submodule": total}
+    total = sum(converter.copies[chip] * fit for chip, fit in rates.items())
+    if capacitor := converter.layout.capacitor:
+        stress, capacitance_f = converter.stress(capacitor.name, voltage_v), system.capacitance_f
+        rates[capacitor.name] = handbook.capacitor_fit(
+            temperatures_c[capacitor.name], stress, capacitance_f or _ASSUMED_CAPACITANCE_F
+        )
+        total += converter.banks * rates[capacitor.name]
+    return rates | {"submodule": total}
 
 
-def _handbook(converter: Converter, bare: Converter | None) -> dict[str, Any]:
-    """`bare` is the converter as it wears without spares, if that is known."""
+def _handbook(converter: Converter, bare: Converter | None) -> Handbook:
+    """Set the handbook's lives beside ours. `bare` is the converter as it wears without spares, if that is
+    known."""
     study = converter.study
-    fit = _handbook_fit(converter, study.topology.cell_voltage_v)
-    bare_v = study.topology.bare_voltage_v
+    fit = _handbook_fit(converter, converter.layout.cell_voltage_v)
+    bare_v = converter.layout.bare_voltage_v
 
     def by_handbook(rates: dict[str, float], count: int) -> float | None:
         kind = Submodule.of([Mode.constant(Stress.CHIP, converter.running * rates["submodule"])])
@@ -70,15 +73,15 @@ def _handbook(converter: Converter, bare: Converter | None) -> dict[str, Any]:
         return b10_of(lives.in_series([lives.arm_curve(arm, Scheme())] * converter.layout.arms))
 
     notes = converter.rating_assumptions()
-    if study.mosfet:
+    if any(chip.kind == "mosfet" for chip in converter.layout.chips.values()):
         notes.append("Handbook rates take a MOSFET for an IGBT, and know nothing of SiC.")
-    if study.system.capacitance_f is None:
+    if converter.layout.capacitor and study.system.capacitance_f is None:
         notes.append(
             f"Handbook rates assume {_ASSUMED_CAPACITANCE_F * 1e3:g} mF in a bank (system.capacitance_f)."
         )
     if max(converter.stresses(bare_v)) > 1:
         notes.append(
-            f"Handbook rates are extrapolated: {bare_v:,.0f} V a {study.topology.cell} is above a part's "
+            f"Handbook rates are extrapolated: {bare_v:,.0f} V a {converter.layout.cell} is above a part's "
             "rating."
         )
     if bare is None:
@@ -94,15 +97,15 @@ def _handbook(converter: Converter, bare: Converter | None) -> dict[str, Any]:
             "with_spares": by_handbook(fit, converter.spares),
         },
         "mission_profile_b10_years": {
-            "without_spares": bare and b10_of(bare.curve(0)),
+            "without_spares": b10_of(bare.curve(0)) if bare else None,
             "with_spares": converter.lives["b10_years"],
         },
         "assumptions": notes,
     }
 
 
-def _schemes(converter: Converter) -> dict[str, Any]:
-    """The weakest arm's reliability under each scheme's own model."""
+def _schemes(converter: Converter) -> Schemes:
+    """Find the weakest arm's reliability under each scheme's own model."""
     arm = converter.arms("active")[converter.weakest_arm]
     curves = {name: converter.arm_curves([arm], name, simulation.SKETCH)[0] for name in SCHEMES}
     years = np.linspace(0, max(_end_years(converter, curve) for curve in curves.values()), 121)
@@ -115,9 +118,11 @@ def _schemes(converter: Converter) -> dict[str, Any]:
     }
 
 
-def against_spares(converter: Converter, others: spares.Others | None = None) -> dict[str, Any]:
-    """The results that speak of other numbers of spares. Without `others`, those under load-sharing are
-    left out, since they need the losses at another voltage."""
+def against_spares(converter: Converter, others: spares.Others | None = None) -> AgainstSpares:
+    """Find the results that speak of other numbers of spares.
+
+    Without `others`, those under load-sharing are left out, since they need the losses at another voltage.
+    """
     search, warnings = others is not None or not converter.shares_load, []
     others = others or (lambda count: converter if search or count == converter.spares else None)
     if not (any(converter.copies.values()) or Submodule.of(converter.random_modes).modes):
@@ -133,13 +138,8 @@ def against_spares(converter: Converter, others: spares.Others | None = None) ->
     }
 
 
-def assess(converter: Converter) -> dict[str, Any]:
-    """The system's results as plain data.
-
-    `converter` has the three lives, `curves` the unreliabilities behind them, `handbook` the same by
-    handbook rates, `schemes` an arm's reliability under each scheme, `spares` the converter's against the
-    spares in an arm, and `mission` an arm's under maintenance (None unless the study asks).
-    """
+def assess(converter: Converter) -> System:
+    """Find all that is stored about the converter as a system."""
     assumptions = converter.assumptions(converter.own_scheme)
     scheme = converter.scheme(converter.own_scheme)
     if not all(lives.is_exact(arm, scheme) for arm in converter.own_arms):

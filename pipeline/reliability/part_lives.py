@@ -1,29 +1,28 @@
 """A Weibull for every part of a submodule, from its damage, by each method."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from wearout.arrays import Floats
-from wearout.constants import CAPACITOR
-from wearout.cycles.table import GroupCycles, read_cycles
-from wearout.parts import hardware
+from wearout.parts.layout import Chip, Part
 from wearout.reliability import monte_carlo
-from wearout.reliability.monte_carlo import Draws
 from wearout.reliability.uncertainty import Errors
 from wearout.reliability.weibull import Weibull
-from wearout.store.stages import Stored
+from wearout.stages.damage import Damage
+from wearout.stages.reliability import StoredWeibull
+from wearout.stages.run import Run
 from wearout.study.loading import Setup
-
-_CAPACITOR_FRACTION = 0.1
-"""The share of capacitors that has failed at the life which their law gives."""
+from wearout.wear.damage_stage import part_damage
+from wearout.wear.response import Draws
+from wearout.wear.way import Wear
+from wearout.wear.ways import wears_of
 
 
 def chip_shape(setup: Setup) -> float:
-    """The study's Weibull shape if it gives one, else the one that a fit found, else the default."""
+    """Give the study's Weibull shape if it sets one, else the one that a fit found, else the default."""
     keys = setup.study.reliability
     fitted = setup.model.shape
     return keys.shape if fitted is None or "shape" in keys.model_fields_set else fitted
@@ -31,94 +30,101 @@ def chip_shape(setup: Setup) -> float:
 
 @dataclass(frozen=True)
 class PartWear:
-    """One part in one group of submodules. `sites` is the damage per year of each place that can fail."""
+    """One part in one group of submodules. It fails with the first site of any of its ways of wearing out."""
 
-    setup: Setup
-    name: str
-    sites: dict[str, float]
-    cycles: GroupCycles
-    ambient_c: float
+    run: Run
+    part: Part
+    group: int
+    damage: Damage
+
+    @cached_property
+    def wears(self) -> dict[str, Wear]:
+        """The part's ways of wearing out by their names, the main one first."""
+        return {way.name: wear for way, wear in wears_of(self.run, self.part, self.group).items()}
 
     @property
-    def _shape(self) -> float:
-        return self.setup.study.reliability.shape if self.name == CAPACITOR else chip_shape(self.setup)
+    def shape(self) -> float:
+        return chip_shape(self.run.setup) if isinstance(self.part, Chip) else self.run.study.reliability.shape
+
+    def _damage_by(self, way: str) -> Damage:
+        return (self.damage.further or {}).get(way, self.damage)
+
+    @cached_property
+    def rates(self) -> dict[tuple[str, str], float]:
+        """For each way and each of its sites, one over the scale of its own Weibull."""
+        return {
+            (way, site): damage * (-math.log1p(-wear.failure_fraction)) ** (1 / self.shape)
+            for way, wear in self.wears.items()
+            for site, damage in self._damage_by(way).by_site.items()
+        }
+
+    @property
+    def _rate(self) -> float:
+        return float(monte_carlo.in_series(np.array(list(self.rates.values())), self.shape))
 
     def by_b10(self) -> Weibull:
-        damage = float(monte_carlo.in_series(np.array(list(self.sites.values())), self._shape))
-        if damage < 1e-290:
-            return Weibull(self._shape, math.inf)
-        fraction = _CAPACITOR_FRACTION if self.name == CAPACITOR else self.setup.model.failure_fraction
-        return Weibull.through(1 / damage, fraction, self._shape)
+        """Give the distribution in which each site has its model's failure fraction at a damage of 1."""
+        return Weibull(self.shape, 1 / self._rate if self._rate > 1e-290 else math.inf)
 
     def speed(self, rise: Floats, exponent: Floats | None = None) -> Floats:
-        """How many times as fast it wears at each factor on the rises, and shift of the swing exponent."""
-        if not any(self.sites.values()):
+        """Find how many times as fast the part wears at each factor on the temperatures' rises, and at each
+        shift of the swing exponent."""
+        if not self._rate:
             return np.ones_like(rise)
-        if self.name == CAPACITOR:
-            law, cycles = hardware.capacitor_law(self.setup.study), self.cycles
-            return monte_carlo.capacitor_speed(
-                law, cycles.capacitor_c, cycles.capacitor_h, self.ambient_c, rise
-            )
-        sites = hardware.chip_model(self.setup, self.name).sites()
-        damage = [
-            self.sites[name]
-            * monte_carlo.site_speed(site, self.cycles.few[self.name], self.ambient_c, rise, exponent)
-            for name, site in sites.items()
+        rates = [
+            rate * self.wears[way].speed(site, rise, exponent)
+            for (way, site), rate in self.rates.items()
+            if rate
         ]
-        nominal = monte_carlo.in_series(np.array(list(self.sites.values())), self._shape)
-        return np.asarray(monte_carlo.in_series(np.array(damage), self._shape) / nominal)
+        return np.asarray(monte_carlo.in_series(np.array(rates), self.shape) / self._rate)
 
     def speed_under(self, errors: Errors) -> Floats:
+        """Find how many times as fast the part wears under each draw of the errors common to all parts."""
         return self.speed(errors.rise, errors.exponent) / errors.life
 
     def weibull(self, method: str) -> tuple[Weibull, Floats | None]:
-        """The distribution by that method, and the lives that it was fitted to, if any were drawn."""
-        if method == "b10":
-            return self.by_b10(), None
-        study, model = self.setup.study, self.setup.model
-        keys = study.reliability
-        loss_std = (study.capacitor if self.name == CAPACITOR else study.device(self.name)).loss_relative_std
-        if method == "monte-carlo" and not (keys.relative_std or loss_std):
+        """Give the distribution by that method, and the lives that it was fitted to if any were drawn."""
+        keys, loss_std = self.run.study.reliability, self.part.keys.loss_relative_std
+        if method == "b10" or (method == "monte-carlo" and not (keys.relative_std or loss_std)):
             return self.by_b10(), None
         # Every group of submodules gets the same draws, so that they differ by their temperatures alone.
-        seed = [study.seed, *b"lives", study.parts.index(self.name)]
-        draws = Draws.normal(seed, keys.draws, keys.relative_std, loss_std, len(model.sites()))
+        seed = [self.run.study.seed, *b"lives", list(self.run.layout.parts).index(self.part.name)]
+        draws = Draws.normal(seed, keys.draws, keys.relative_std, loss_std, len(self.rates))
         if method == "thesis":
             lives = self._thesis_lives(draws)
         else:
             lives = monte_carlo.scattered_lives(self.by_b10(), self.speed(draws.rise))
-        return monte_carlo.fit_lives(lives, self.name != CAPACITOR and model.elastic_k > 0), lives
+        elastic = any(wear.has_elastic_limit for wear in self.wears.values())
+        return monte_carlo.fit_lives(lives, elastic), lives
 
     def _thesis_lives(self, draws: Draws) -> Floats:
-        if self.name == CAPACITOR:
-            law, cycles = hardware.capacitor_law(self.setup.study), self.cycles
-            return monte_carlo.capacitor_lives(
-                law, cycles.capacitor_c, cycles.capacitor_h, self.sites[""], self.ambient_c, draws
-            )
-        model = hardware.chip_model(self.setup, self.name)
-        return monte_carlo.chip_lives(model, self.cycles.few[self.name], self.sites, self.ambient_c, draws)
+        lives = np.full_like(draws.rise, np.inf)
+        for way, wear in self.wears.items():
+            sites = self._damage_by(way).by_site
+            lives = np.minimum(lives, wear.thesis_lives(sites, draws))
+            draws = draws._replace(coefficient=draws.coefficient[len(sites) :])
+        return lives
+
+    def under(self, setup: Setup) -> "PartWear":
+        """Give the same part under the lifetime models of another setup."""
+        run = replace(self.run, setup=setup)
+        return PartWear(run, self.part, self.group, part_damage(run, self.part, self.group))
 
 
-def group_wear(setup: Setup, stages: Mapping[str, Stored], group: int) -> dict[str, PartWear]:
-    """A chip's temperatures rise above its coolant, where it has one."""
-    cycles, thermal = read_cycles(stages["cycles"], group), stages["thermal"].facts
-    air_c, coolant_c = thermal["ambient_mean_c"], thermal.get("coolant_mean_c")
-    return {
-        name: PartWear(
-            *(setup, name, each.get("sites", {"": each["damage_per_year"]}), cycles),
-            air_c if name == CAPACITOR or coolant_c is None else coolant_c,
-        )
-        for name, each in stages["damage"].facts["groups"][group].items()
-    }
+def group_wear(run: Run, group: int) -> dict[str, PartWear]:
+    """Give the wear of each part in one group of submodules."""
+    damage = run.damage.groups[group]
+    return {name: PartWear(run, part, group, damage[name]) for name, part in run.layout.parts.items()}
 
 
-def weibull_facts(weibull: Weibull) -> dict[str, float | None]:
+def stored_weibull(weibull: Weibull) -> StoredWeibull:
+    """Give a Weibull as results hold it, in which an endless scale is None."""
     return {"shape": weibull.shape, "scale_years": weibull.scale if math.isfinite(weibull.scale) else None}
 
 
-def stored_weibulls(facts: Mapping[str, Any], method: str) -> list[dict[str, Weibull]]:
-    """Each group's Weibulls, from the stage's facts."""
+def stored_weibulls(run: Run) -> list[dict[str, Weibull]]:
+    """Give the Weibull of each part in each group, by the study's own method."""
     return [
         {part: Weibull(each["shape"], each["scale_years"] or math.inf) for part, each in parts.items()}
-        for parts in facts["methods"][method]["groups"]
+        for parts in run.reliability.methods[run.study.reliability.method]["groups"]
     ]

@@ -11,19 +11,21 @@ from wearout.errors import InputError
 from wearout.reliability import maintenance, simulation
 from wearout.reliability.arm import Arm
 from wearout.reliability.system import Converter, b10_of
+from wearout.stages.reliability import Spares
 
 Others = Callable[[int], Converter | None]
-"""From a number of spares to a converter whose submodules wear as they would with that many; None where
+"""Gives the converter whose submodules wear as they would with that number of spares. It gives None where
 that is not known, or where they could not carry the load."""
 
 
 def _spare_counts(converter: Converter, spares: int) -> list[int]:
-    """At most ten, from none to about twice `spares`, with `spares` among them."""
+    """Choose at most ten numbers of spares, from none to about twice `spares`, with `spares` among them."""
     most = min(max(2 * spares, 4, math.ceil(0.05 * converter.required)), converter.most_spares)
     return sorted({spares, *np.linspace(0, most, 9).round().astype(int).tolist()})
 
 
-def unmaintained(converter: Converter, others: Others) -> dict[str, Any]:
+def unmaintained(converter: Converter, others: Others) -> Spares:
+    """Find the converter's reliability and B10 with each of several numbers of spares."""
     mission_years = converter.study.system.mission_years
     counts = _spare_counts(converter, converter.spares)
     curves = {count: other.curve(count) for count in counts if (other := others(count))}
@@ -40,7 +42,7 @@ def unmaintained(converter: Converter, others: Others) -> dict[str, Any]:
 
 
 def mission(converter: Converter, others: Others, search: bool, warnings: list[str]) -> dict[str, Any] | None:
-    """The weakest arm over the mission, where the study asks about maintenance or a target.
+    """Follow the weakest arm over the mission, where the study asks about maintenance or a target.
 
     The spares that the target needs are sought only with `search`.
     """

@@ -7,25 +7,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.engine.missions import running_share
+from wearout.constants import YEAR_H
 from wearout.parts.layout import Layout
+from wearout.reliability import system
 from wearout.reliability.assessment import assess
-from wearout.reliability.cosmic import altitude_factor
-from wearout.reliability.part_lives import PartWear, group_wear, weibull_facts
+from wearout.reliability.part_lives import PartWear, chip_shape, group_wear, stored_weibull
 from wearout.reliability.system import Converter, SubmoduleGroup
 from wearout.reliability.uncertainty import Errors, life_range
 from wearout.reliability.weibull import Weibull, misfit
+from wearout.stages.reliability import Fit, ReliabilityResult
+from wearout.stages.run import Run
 from wearout.store.parquet import Columns, Labels
-from wearout.store.stages import Stored
 from wearout.study.loading import Setup
-from wearout.study.schema import Study
+from wearout.study.merging import flattened, table_values
+from wearout.wear.cosmic import cosmic_fit
 
+ALGORITHM = 2
 _ALWAYS_GIVEN = ("monte-carlo", "b10")
 _PLOTTED = -np.expm1(-np.geomspace(1e-3, 6, 40))
 """The shares of ended lives at which the drawn lives are kept, for a probability plot."""
 
 
-def _fit_quality(weibull: Weibull, lives: Floats | None) -> dict[str, Any]:
+def inputs(setup: Setup, layout: Layout) -> dict[str, Any]:
+    """List all that the reliability stage depends on, beside the stages before it."""
+    study = setup.study
+    return (
+        table_values(study, "reliability")
+        | {"the chips' Weibull shape": chip_shape(setup)}
+        | table_values(study, "uncertainty")
+        | layout.device_values("loss_relative_std")
+        | table_values(study, "capacitor", "loss_relative_std")
+        | table_values(study, "site", "altitude_m")
+        | {key: value for key, value in flattened(system.settings(study, layout)) if value is not None}
+    )
+
+
+def _fit_quality(weibull: Weibull, lives: Floats | None) -> Fit:
     if lives is None:
         return {"misfit": 0.0, "shares": [], "years": []}
     shares = _PLOTTED[(_PLOTTED * lives.size >= 1) & ((1 - _PLOTTED) * lives.size >= 1)]
@@ -38,48 +55,33 @@ def _fit_quality(weibull: Weibull, lives: Floats | None) -> dict[str, Any]:
     }
 
 
-def arm_of_each_submodule(study: Study) -> NDArray[np.int64]:
-    """Arms and submodules are counted from 0."""
-    layout = Layout.of(study)
+def arm_of_each_submodule(run: Run) -> NDArray[np.int64]:
+    """Give the arm that each submodule belongs to. Arms and submodules are counted from 0."""
+    layout, cabinet = run.layout, run.study.cabinet
     numbers = np.arange(layout.arms * layout.submodules)
-    interleaved = study.cabinet is not None and study.cabinet.arms == "interleaved"
-    return numbers % layout.arms if interleaved else numbers // layout.submodules
+    return (
+        numbers % layout.arms if cabinet and cabinet.arms == "interleaved" else numbers // layout.submodules
+    )
 
 
-def _arms(study: Study, thermal: Mapping[str, Any]) -> NDArray[np.int64]:
-    """[arm, group]: how many submodules of each group each arm has."""
-    counts = np.zeros((Layout.of(study).arms, len(thermal["groups"])), dtype=np.int64)
-    groups = thermal["cabinet"]["group"] if thermal["cabinet"] else [0]
-    np.add.at(counts, (arm_of_each_submodule(study), np.asarray(groups)), 1)
+def _arms(run: Run) -> NDArray[np.int64]:
+    """Count the submodules of each group in each arm, as [arm, group]."""
+    counts = np.zeros((run.layout.arms, len(run.thermal.groups)), dtype=np.int64)
+    groups = run.thermal.cabinet.group if run.thermal.cabinet else [0]
+    np.add.at(counts, (arm_of_each_submodule(run), np.asarray(groups)), 1)
     return counts
 
 
-def cosmic_fit(study: Study, chips: Mapping[str, Mapping[str, float]]) -> dict[str, float]:
-    """At the site, for those chips of one group in the cycles stage's facts that have a table."""
-    factor = altitude_factor(study.site.altitude_m or 0)
-    return {
-        chip: factor * each["cosmic_fit_at_sea"]
-        for chip, each in chips.items()
-        if "cosmic_fit_at_sea" in each
+def converter_of(run: Run, groups: list[SubmoduleGroup]) -> Converter:
+    """Make the system whose submodules wear like `groups`, and otherwise run as in `run`."""
+    temperatures_c = {
+        part: each.temperature_mean_c for part, each in run.thermal.groups[run.worst_group].items()
     }
-
-
-def converter_of(setup: Setup, stages: Mapping[str, Stored], groups: list[SubmoduleGroup]) -> Converter:
-    """The system whose submodules wear like `groups`, and run as the stages up to the damage say."""
-    thermal = stages["thermal"].facts
-    worst = thermal["groups"][stages["damage"].facts["worst"]]
-    temperatures_c = {part: each["temperature_mean_c"] for part, each in worst.items()}
-    arms, cosmic = (
-        _arms(setup.study, thermal),
-        [cosmic_fit(setup.study, each) for each in stages["cycles"].facts["groups"]],
-    )
-    means = {
-        chip: float(np.average([each[chip] for each in cosmic], weights=arms.sum(axis=0)))
-        for chip in cosmic[0]
+    arms, rates = _arms(run), [cosmic_fit(run, group) for group in range(len(groups))]
+    mean_rates = {
+        chip: float(np.average([each[chip] for each in rates], weights=arms.sum(axis=0))) for chip in rates[0]
     }
-    return Converter(
-        setup.study, groups, arms, temperatures_c, means, running_share(setup, stages["profile"])
-    )
+    return Converter(run.study, groups, arms, temperatures_c, mean_rates, run.hours_per_year / YEAR_H)
 
 
 def _b10_range(
@@ -93,31 +95,31 @@ def _b10_range(
     return life_range(converter.life_with(b10_years, group, group, speeds))
 
 
-def compute(setup: Setup, stages: Mapping[str, Stored]) -> tuple[Columns, dict[str, Any]]:
-    """The stage's table and its facts. `system` in the facts is by the study's own method."""
-    damage, chosen = stages["damage"].facts, setup.study.reliability.method
+def compute(run: Run) -> tuple[Columns, ReliabilityResult]:
+    """Compute the stage's table and its result."""
+    chosen = run.study.reliability.method
     weibulls: dict[str, list[SubmoduleGroup]] = {method: [] for method in (*_ALWAYS_GIVEN, chosen)}
-    for group in range(len(damage["groups"])):
-        wear = group_wear(setup, stages, group)
+    for group in range(len(run.damage.groups)):
+        wear = group_wear(run, group)
         found = {method: {part: each.weibull(method) for part, each in wear.items()} for method in weibulls}
         for method, parts in found.items():
             weibulls[method].append({part: weibull for part, (weibull, _) in parts.items()})
-        if group == damage["worst"]:
+        if group == run.worst_group:
             worst, drawn = wear, found["thesis" if chosen == "thesis" else "monte-carlo"]
-    converters = {method: converter_of(setup, stages, groups) for method, groups in weibulls.items()}
+    converters = {method: converter_of(run, groups) for method, groups in weibulls.items()}
     own = converters[chosen]
-    facts = {
-        "methods": {
+    result = ReliabilityResult(
+        methods={
             method: {
-                "groups": [{part: weibull_facts(w) for part, w in parts.items()} for parts in each.groups],
+                "groups": [{part: stored_weibull(w) for part, w in parts.items()} for parts in each.groups],
                 "converter": each.lives,
             }
             for method, each in converters.items()
         },
-        "b10_range_years": _b10_range(own, own.lives["b10_years"], own.groups[damage["worst"]], worst),
-        "fits": {part: _fit_quality(*each) for part, each in drawn.items()},
-        "system": assess(own),
-    }
+        fits={part: _fit_quality(*each) for part, each in drawn.items()},
+        system=assess(own),
+        b10_range_years=_b10_range(own, own.lives["b10_years"], own.groups[run.worst_group], worst),
+    )
     rows = [each for parts in own.groups for each in parts.values()]
     table: Columns = {
         "group": np.repeat(np.arange(len(own.groups), dtype=np.int32), len(worst)),
@@ -126,4 +128,4 @@ def compute(setup: Setup, stages: Mapping[str, Stored]) -> tuple[Columns, dict[s
         "scale_years": np.array([each.scale for each in rows]),
         "b10_years": np.array([each.life(0.1) for each in rows]),
     }
-    return table, facts
+    return table, result

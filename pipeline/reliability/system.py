@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.constants import CAPACITOR
 from wearout.errors import InputError
-from wearout.parts.layout import Layout
+from wearout.parts import layout_of
+from wearout.parts.layout import Chip, Layout, Part
 from wearout.reliability import handbook, lives, maintenance, simulation, uncertainty
 from wearout.reliability.arm import Arm, Curve, Mode, Scheme, Speeds, Stress, Submodule, power_law
 from wearout.reliability.weibull import Weibull
+from wearout.stages.reliability import Lives
 from wearout.study import system_data
 from wearout.study.keys.converter import MAX_SUBMODULES
 from wearout.study.keys.system import SubmoduleType
@@ -26,11 +27,16 @@ SubmoduleGroup = dict[str, Weibull]
 """The wear-out of one copy of each part, in submodules that run alike."""
 
 _MAX_STRESS = 10.0
-"""Keeps the handbook's exponential finite where a rating is given in the wrong unit."""
+"""This limit keeps the handbook's exponential finite where a rating is given in the wrong unit."""
 
 
-def settings(study: Study) -> dict[str, Any]:
-    """The study's values that a `Converter` reads."""
+def _rate_kind(part: Part) -> str:
+    """Name a part's kind among the constant failure rates, for which a MOSFET counts as an IGBT."""
+    return "igbt" if part.kind == "mosfet" else part.kind
+
+
+def settings(study: Study, layout: Layout) -> dict[str, Any]:
+    """List the study's values that a `Converter` reads."""
     system, converter = study.system, study.converter
     if system.correlation and system.model == "scheme" and converter.redundancy != "active":
         raise InputError(
@@ -43,7 +49,7 @@ def settings(study: Study) -> dict[str, Any]:
             include={"submodules", "required_submodules", "redundancy", "dc_voltage_v"}
         ),
         "cabinet": {"arms": study.cabinet and study.cabinet.arms},
-        **{part.table: {"rated_voltage_v": part.rated_v} for part in Layout.of(study).parts.values()},
+        **{part.table: {"rated_voltage_v": part.rated_v} for part in layout.parts.values()},
         "system": {**system.model_dump(), "fit": system.fit.by_part()},
     }
 
@@ -58,68 +64,75 @@ def b10_of(curve: Curve, rounds: int = 5) -> float | None:
 
 @dataclass
 class Converter:
-    """The study's `Layout` with its parts' wear-out. A scheme's name of None means plain k-out-of-n."""
+    """The study's `Layout` with its parts' wear-out.
+
+    Methods that take the `name` of a redundancy scheme take None for plain k-out-of-n.
+    """
 
     study: Study
     groups: list[SubmoduleGroup]
     counts: NDArray[np.int64]
-    """[arm, group]: the mix of submodules in each arm."""
+    """How many submodules of each group each arm has, as [arm, group]."""
     temperatures_c: dict[str, float]
-    """Each part's mean in the worst submodule."""
+    """Each part's mean temperature in the worst submodule."""
     cosmic_fit: Mapping[str, float] = field(default_factory=dict)
-    """Of one copy of each chip that has such a rate."""
+    """The failure rate from cosmic rays of one copy of each chip that has such a rate."""
     running: float = 1
-    """The share of the time in which it runs. The constant rates hold for that time alone."""
+    """The share of the time in which the converter runs. The constant rates hold for that time alone."""
     extra_fit: float = 0
     """A further constant rate of each submodule, which does not follow the voltage."""
 
     def __post_init__(self) -> None:
         study, converter = self.study, self.study.converter
-        self.layout = layout = Layout.of(study)
+        self.layout = layout = layout_of(study)
         self.required = math.ceil(layout.required / (study.system.submodule.levels - 1))
         self.spares = layout.spares
         self.shares_load = converter.redundancy == "load-sharing" and layout.arms > 1
         """Whether another number of spares means another voltage, and so other wear."""
         self.most_spares = MAX_SUBMODULES - layout.required if self.shares_load else maintenance.MAX_SPARES
         self.own_scheme: str | None = converter.redundancy if study.system.model == "scheme" else None
-        self.switches = [name for name, kind in layout.chips.items() if kind == "igbt"]
+        self.switches = [name for name, chip in layout.chips.items() if chip.kind != "diode"]
 
     @cached_property
     def copies(self) -> dict[str, float]:
         """How many of each part bring a submodule down: the layout's, scaled by `system.submodule`."""
         own, usual = self.study.system.submodule, SubmoduleType()
         if own.model_fields_set & {"igbts", "diodes"}:
-            copies = self.study.topology.copies
-            usual = SubmoduleType(igbts=copies * usual.igbts, diodes=copies * usual.diodes)
+            usual = SubmoduleType(
+                igbts=self.layout.legs * usual.igbts, diodes=self.layout.legs * usual.diodes
+            )
         return {
-            name: part.count * getattr(own, f"{part.kind}s") / getattr(usual, f"{part.kind}s")
+            name: part.count * getattr(own, f"{_rate_kind(part)}s") / getattr(usual, f"{_rate_kind(part)}s")
             for name, part in self.layout.parts.items()
         }
 
     @property
     def banks(self) -> int:
-        """Constant rates are those of a whole bank of capacitors."""
-        return self.study.system.submodule.capacitors * self.study.topology.banks
+        """How many banks of capacitors a submodule has. A constant rate is that of a whole bank."""
+        capacitor = self.layout.capacitor
+        return self.study.system.submodule.capacitors * capacitor.banks if capacitor else 0
 
     def rated_v(self, name: str) -> float:
-        """A part's rated voltage, or else the one that the usual derating would give it."""
+        """Give a part's rated voltage, or else the one that the usual derating would give it."""
         part, derating = self.layout.parts[name], system_data.shipped()["topologies"]["derating"]
-        return float(part.rated_v or part.voltage * self.study.topology.bare_voltage_v / derating)
+        return float(part.rated_v or part.voltage * self.layout.bare_voltage_v / derating)
 
     def stress(self, name: str, voltage_v: float) -> float:
-        """A part's voltage over its rating, where the submodule has `voltage_v`."""
+        """Divide a part's voltage by its rating, where the submodule has `voltage_v`."""
         return min(voltage_v * self.layout.parts[name].voltage / self.rated_v(name), _MAX_STRESS)
 
     def stresses(self, voltage_v: float) -> tuple[float, float]:
-        """Of the most stressed switch, and of the capacitor."""
-        return max(self.stress(name, voltage_v) for name in self.switches), self.stress(CAPACITOR, voltage_v)
+        """Give the `stress` of the most stressed switch, and that of the capacitor."""
+        capacitor = self.layout.capacitor
+        switch = max((self.stress(name, voltage_v) for name in self.switches), default=0.0)
+        return switch, self.stress(capacitor.name, voltage_v) if capacitor else 0.0
 
     @cached_property
     def speeds(self) -> Speeds:
         exponent = self.study.system.voltage_exponent
         if exponent is not None:
             return power_law(exponent)
-        return handbook.speeds(*self.stresses(self.study.topology.bare_voltage_v))
+        return handbook.speeds(*self.stresses(self.layout.bare_voltage_v))
 
     def scheme(self, name: str | None) -> Scheme:
         system = self.study.system
@@ -129,7 +142,10 @@ class Converter:
     @cached_property
     def random_modes(self) -> list[Mode]:
         fit, parts = self.study.system.fit.by_part(), self.study.system.submodule
-        chips = {chip: fit[kind] + self.cosmic_fit.get(chip, 0) for chip, kind in self.layout.chips.items()}
+        chips = {
+            name: fit[_rate_kind(chip)] + self.cosmic_fit.get(name, 0)
+            for name, chip in self.layout.chips.items()
+        }
         electronics = parts.controls * fit["control"] + parts.power_supplies * fit["power_supply"]
         rates = {
             Stress.CHIP: sum(self.copies[chip] * each for chip, each in chips.items()),
@@ -139,7 +155,7 @@ class Converter:
         return [Mode.constant(stress, self.running * rate) for stress, rate in rates.items()]
 
     def wear_modes(self, group: SubmoduleGroup, voltage: float = 1.0) -> dict[str, Mode]:
-        """The first failure among each part's copies, for wear that was found at `voltage`, per unit."""
+        """Give the first failure among each part's copies, for wear that was found at `voltage`, per unit."""
         speeds, chips, modes = self.speeds(np.array([voltage]))[0], self.layout.chips, {}
         for part, life in group.items():
             stress = Stress.CHIP if part in chips else Stress.CAPACITOR
@@ -148,8 +164,9 @@ class Converter:
         return modes
 
     def submodules(self, name: str | None) -> list[Submodule]:
-        """One for each group. A scheme's own model starts from the wear-out at U_dc / required."""
-        voltage = self.study.topology.cell_voltage_v / self.study.topology.bare_voltage_v if name else 1.0
+        """Give a submodule of each group. A scheme's own model starts from the wear-out at U_dc /
+        required."""
+        voltage = self.layout.cell_voltage_v / self.layout.bare_voltage_v if name else 1.0
         return [
             Submodule.of([*self.wear_modes(group, voltage).values(), *self.random_modes])
             for group in self.groups
@@ -160,7 +177,7 @@ class Converter:
         return [Arm.of(kinds, row, self.required).resized(self.spares) for row in self.counts]
 
     def arm_curves(self, arms: Sequence[Arm], name: str | None, effort: simulation.Effort) -> list[Curve]:
-        """Equal arms share one curve. Unequal ones share the work, and get their own random numbers."""
+        """Find each arm's unreliability. Equal arms share one curve, and unequal ones share the `effort`."""
         distinct = dict.fromkeys(arms)
         share = simulation.Effort(effort.draws, effort.work / len(distinct))
         curves = {
@@ -178,23 +195,24 @@ class Converter:
         return self.arm_curves(self.own_arms, self.own_scheme, simulation.FULL)
 
     def curve(self, spares: int | None = None) -> Curve:
-        """The converter's unreliability under the study's model, with its own spares or with `spares`."""
+        """Find the converter's unreliability under the study's model, with its own spares or with
+        `spares`."""
         if spares in (None, self.spares):
             return lives.in_series(self.own_curves)
         arms = [arm.resized(spares or 0) for arm in self.own_arms]
         return lives.in_series(self.arm_curves(arms, self.own_scheme, simulation.SKETCH))
 
     @cached_property
-    def lives(self) -> dict[str, float | None]:
-        """`b1_years`, `b10_years` and `mttf_years` without maintenance; None for a life without end."""
-        found = map(_years, lives.summary(self.curve()))
-        return dict(zip(("b1_years", "b10_years", "mttf_years"), found, strict=True))
+    def lives(self) -> Lives:
+        """The converter's lives without maintenance."""
+        b1_years, b10_years, mttf_years = map(_years, lives.summary(self.curve()))
+        return {"b1_years": b1_years, "b10_years": b10_years, "mttf_years": mttf_years}
 
     def life_with(
         self, years: float, group: SubmoduleGroup, other: SubmoduleGroup, speeds: Mapping[str, Floats]
     ) -> Floats:
-        """What a life of `years` becomes if a submodule like `group` is like `other` instead, with each part
-        wearing `speeds` times as fast. The constant rates stay.
+        """Find what a life of `years` becomes if a submodule like `group` is like `other` instead, with each
+        part wearing `speeds` times as fast. The constant rates stay.
 
         It is the time at which that submodule has the same risk as before. That is exact for equal
         submodules whose ageing does not depend on each other, and otherwise lets the one stand for all.
@@ -212,7 +230,7 @@ class Converter:
         )
 
     def weakest(self, spares: int) -> Arm:
-        """The weakest arm under the study's model, with that many spares."""
+        """Give the weakest arm under the study's model, with that many spares."""
         return self.own_arms[self.weakest_arm].resized(spares)
 
     @cached_property
@@ -227,7 +245,7 @@ class Converter:
         return _weakest({kind: kind.unreliability for kind in kinds}, kinds)
 
     def assumptions(self, name: str | None) -> list[str]:
-        """What a result under that scheme rests on, beyond the study's own values."""
+        """Say what a result under that scheme rests on, beyond the study's own values."""
         system, redundancy = self.study.system, self.study.converter.redundancy
         notes = []
         if name is None and redundancy != "active" and self.spares:
@@ -247,18 +265,19 @@ class Converter:
         return notes
 
     def rating_assumptions(self) -> list[str]:
-        unrated = {
-            part.table: name for name in self.switches if not (part := self.layout.parts[name]).rated_v
+        """Name the ratings that had to be assumed for the handbook's voltage factors."""
+        unrated: dict[str, Chip] = {
+            chip.table: chip for name in self.switches if not (chip := self.layout.chips[name]).rated_v
         }
         return [
-            f"Handbook factors assume {'a MOSFET' if self.study.mosfet else 'an IGBT'} rated "
-            f"{self.rated_v(name):.0f} V ({table}.rated_voltage_v)."
-            for table, name in unrated.items()
+            f"Handbook factors assume {'a MOSFET' if chip.kind == 'mosfet' else 'an IGBT'} rated "
+            f"{self.rated_v(chip.name):.0f} V ({table}.rated_voltage_v)."
+            for table, chip in unrated.items()
         ]
 
 
 def _weakest(curves: Mapping[Member, Curve], members: Sequence[Member]) -> int:
-    """Where the one with the shortest B10 stands among `members`."""
+    """Find where the member with the shortest B10 stands among `members`."""
     if len(curves) == 1:
         return 0
     b10 = [lives.lives(curve, [0.1], rounds=4)[0] for curve in curves.values()]

@@ -1,35 +1,30 @@
 """What a result must say about itself: warnings, and the assumptions that it rests on.
 
-They are worded anew for each run from the stages' facts, so a limit such as `igbt.limit_c` is no input of
-any stage.
+They are worded anew for each run from the stages' results, so a limit such as `igbt.limit_c` is no input of
+any stage. The duty, the source of the losses, the cooling and each way to fail word their own.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
 
-from wearout.constants import CAPACITOR
-from wearout.cycles.ripple.choice import ripple_assumptions, ripple_warnings
-from wearout.engine.runner import Run
+from wearout.losses.source import LossSource
+from wearout.losses.stage import loss_source
 from wearout.operation.duties import duty_of
 from wearout.operation.duties.duty import Duty
-from wearout.operation.power import peak
-from wearout.operation.profile import COARSE_S, Shape
-from wearout.parts.hardware import chip_model
-from wearout.parts.layout import Layout
-from wearout.text import capped_life, percent
+from wearout.operation.profile import COARSE_S
+from wearout.stages.run import Run
+from wearout.text import percent
+from wearout.thermal.caveats import cooling_assumptions, cooling_warnings
+from wearout.wear.ways import WAYS
 
-ELECTROLYTIC_YEARS = 15
 _MUCH_CUT = 0.1
 _POOR_FIT = 0.15
-_NOTABLE_SHARE = 0.1
 _DUTY_TABLES = {
     "pv": "irradiance",
     "generator": "wind or power",
     "vehicle": "a vehicle's speed",
     "machine": "torque or a vehicle's speed",
 }
-_VARIABLES = {"swing_k": "swing", "heating_s": "heating time"}
 THESIS_CAVEAT = (
     "The thesis method only reproduces the thesis. It ignores the lifetime model's failure fraction, gives "
     "capacitors almost no scatter, and its fit can put a converter's B1 at a third of the shortest life "
@@ -38,22 +33,30 @@ THESIS_CAVEAT = (
 
 
 def duty(run: Run) -> Duty:
-    return duty_of(run.setup.study, Shape(**run.facts("profile")["shape"]))
+    """Give the duty of a run of one profile."""
+    return duty_of(run.study, run.profile.shape)
+
+
+def _losses(run: Run) -> LossSource:
+    return loss_source(run.study, run.profile.shape)
 
 
 def _of_each(run: Run, sentences: Callable[[Run], Iterable[str]]) -> Iterator[str]:
-    """Those of every mission, with its name unless they hold for all."""
+    """Collect the sentences on every mission. One that does not hold for all begins with their names."""
     found = {each.setup.run_name: list(sentences(each)) for each in run.runs}
     for sentence in dict.fromkeys(each for own in found.values() for each in own):
         names = [f"'{name}'" for name, own in found.items() if sentence in own]
-        yield f"Mission{'s' * (len(names) > 1)} {', '.join(names)}: " * (len(names) < len(found)) + sentence
+        if len(names) == len(found):
+            yield sentence
+        else:
+            yield f"{'Missions' if len(names) > 1 else 'Mission'} {', '.join(names)}: {sentence}"
 
 
 def _profile(run: Run) -> Iterator[str]:
-    facts = run.facts("profile")
-    shape, cut_s = Shape(**facts["shape"]), sum(length_s for _, length_s in facts["cuts"])
-    yield from facts.get("doubts", ())
-    if (cut := cut_s / (cut_s + facts["samples"] * shape.step_s)) > _MUCH_CUT:
+    profile, shape = run.profile, run.profile.shape
+    cut_s = sum(length_s for _, length_s in profile.notes.cuts)
+    yield from profile.notes.doubts
+    if (cut := cut_s / (cut_s + profile.duration_s)) > _MUCH_CUT:
         yield (
             f"Gaps that were cut out make up {percent(cut)} of the record. The result holds only if the duty "
             "in them was like the rest."
@@ -68,7 +71,7 @@ def _profile(run: Run) -> Iterator[str]:
 
 
 def _operation(run: Run) -> Iterator[str]:
-    power, (peak_w, peak_va, *_) = run.setup.study.power, peak(run.facts("power"))
+    power, peak_w, peak_va = run.study.power, run.power.peak_w, run.power.peak_va
     if power.rated_w and peak_w > power.rated_w * 1.001:
         yield (
             f"The profile exceeds the rating: its peak of {peak_w:,.0f} W is "
@@ -82,33 +85,27 @@ def _operation(run: Run) -> Iterator[str]:
             "own as power.rated_va."
         )
     if power.apparent_va and peak_va < power.apparent_va * 0.01:
-        has_power = run.facts("profile")["extremes"].keys() & {"p_w", "p_pu"}
+        has_power = run.profile.extremes.keys() & {"p_w", "p_pu"}
         key = "profile.power_unit" if has_power else "the study's units"
         yield f"The profile's peak of {peak_va:.3g} VA is below 1 % of the rating. Check {key}."
-    yield from duty(run).warnings(run.facts("profile"), run.facts("power"))
-    if "losses" in run.stages and (samples := run.facts("losses")["overmodulated_samples"]):
-        yield (
-            f"The modulation index is above 1 in {samples:,} samples, and reaches "
-            f"{run.facts('losses')['modulation_max']:.3f}. That needs third-harmonic injection, which the "
-            "losses leave out."
-        )
+    yield from duty(run).warnings(run.profile, run.power)
+    if "losses" in run.stages:
+        yield from _losses(run).warnings(run.losses)
 
 
 def beyond_ratings(run: Run) -> Iterator[str]:
-    """What may destroy a part long before it wears out."""
-    study, layout = run.setup.study, Layout.of(run.setup.study)
-    for chip in layout.chips:
-        peak_c = max(each[chip]["peak_c"] for each in run.facts("cycles")["groups"])
-        if peak_c > (limit_c := study.device(chip).limit_c):
+    """Say what may destroy a part long before it wears out."""
+    layout = run.layout
+    for name, chip in layout.chips.items():
+        peak_c = max(each[name].peak_c for each in run.cycles.groups)
+        if peak_c > chip.keys.limit_c:
             yield (
-                f"The junction temperature of {chip} peaks at {peak_c:.0f} °C, above its limit of "
-                f"{limit_c:g} °C ({study.table(chip)}.limit_c). It may fail long before it wears out."
+                f"The junction temperature of {name} peaks at {peak_c:.0f} °C, above its limit of "
+                f"{chip.keys.limit_c:g} °C ({chip.table}.limit_c). It may fail long before it wears out."
             )
-    cell_v = study.topology.cell_voltage_v * run.facts("losses").get("voltage_max", 1)
     for name, part in layout.parts.items():
-        keys = study.capacitor if name == CAPACITOR else study.device(name)
-        voltage_v, rated_v = part.voltage * cell_v, keys.rated_voltage_v or math.inf
-        last_v = part.voltage * study.topology.bare_voltage_v
+        voltage_v = part.voltage * layout.cell_voltage_v * run.losses.voltage_max
+        last_v, rated_v = part.voltage * layout.bare_voltage_v, part.keys.rated_voltage_v or math.inf
         owner = f"the {part.table}'s" if "." not in part.table else "its"
         above = f"above {owner} rated voltage of {rated_v:g} V"
         if voltage_v > rated_v:
@@ -123,118 +120,22 @@ def beyond_ratings(run: Run) -> Iterator[str]:
             )
 
 
-def _cosmic_rays(run: Run) -> Iterator[str]:
-    study = run.setup.study
-    cell_v = study.topology.cell_voltage_v * run.facts("losses").get("voltage_max", 1)
-    for name, part in Layout.of(study).parts.items():
-        voltage_v = part.voltage * cell_v
-        if name != CAPACITOR and (table := study.device(name).cosmic_fit) and voltage_v > table[-1][0]:
-            yield (
-                f"{part.table}.cosmic_fit ends at {table[-1][0]:g} V, but {name} blocks {voltage_v:.5g} V. "
-                f"Its rate is {'extrapolated, and' if len(table) > 1 else 'held, although'} such rates rise "
-                "very steeply."
-            )
-
-
-def _cooling(run: Run) -> Iterator[str]:
-    study = run.setup.study
-    for chip in () if study.interface else study.chip_names:
-        if study.device(chip).case_to_heatsink_k_per_w is None:
-            yield (
-                f"{study.table(chip)}.case_to_heatsink_k_per_w is not given and counts as zero, so "
-                "temperatures come out too low."
-            )
-    if study.heatsink.coolant_c is not None and "coolant_c" in run.facts("profile")["shape"]["columns"]:
-        yield (
-            "heatsink.coolant_c takes the place of the profile's coolant temperature. Remove it to use that."
-        )
-    if study.mosfet and study.converter.dead_time_s is None:
-        yield (
-            "converter.dead_time_s is not given, so the body diodes never conduct and the losses come out "
-            "low."
-        )
-    if study.converter.dead_time_s and not study.mosfet:
-        yield "converter.dead_time_s has no effect, since it is computed for MOSFETs alone."
-    if study.interface and not (
-        120 <= study.interface.thickness_um <= 200 and 2 <= study.interface.torque_nm <= 6
-    ):
-        yield (
-            "The interface material's formula is extrapolated: it was fitted at 120 to 200 µm and 2 to 6 "
-            "N·m. Thinner layers left air gaps, and had a higher resistance than it gives."
-        )
-
-
-def _ripple(run: Run) -> Iterator[str]:
-    if not duty(run).variable_speed:
-        yield from ripple_warnings(run.setup.study, run.facts("profile")["shape"]["step_s"])
-
-
-def extrapolation(model_name: str, chips: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
-    """A sentence on the chip with the most damage, if any of that rests on extrapolation."""
-    name, worst = max(chips.items(), key=lambda item: item[1]["damage_per_year"])
-    if worst["extrapolated_share"] >= 0.005:
-        causes = ", ".join(
-            f"{_VARIABLES.get(variable, 'temperature')} {percent(share)}"
-            for variable, share in worst["extrapolated_by"].items()
-            if share >= 0.005
-        )
-        yield (
-            f"{percent(worst['extrapolated_share'])} of the damage of {name} is extrapolated: it comes from "
-            "cycles outside "
-            f"the range that the {model_name} model was tested on" + (f" ({causes})." if causes else ".")
-        )
-
-
-def _wear(run: Run, components: Mapping[str, Any]) -> Iterator[str]:
-    chips = Layout.of(run.setup.study).chips
-    yield from extrapolation(run.setup.model.name, {chip: components[chip] for chip in chips})
-    yield from dict.fromkeys(each for chip in chips for each in chip_model(run.setup, chip).caveats())
-    name = max(chips, key=lambda chip: components[chip]["damage_per_year"])
-    periodic, whole = (components[name][f"damage{kind}_per_year"] for kind in ("_periodic", ""))
-    still, power = components[name].get("standstill_share"), run.facts("power")
-    # A machine that stands without current has cycles too, from the air and the coolant.
-    if still and still > _NOTABLE_SHARE and power["standstill_peak_a"] > _NOTABLE_SHARE * power["peak_a"]:
-        yield (
-            f"Standstill under current does {percent(still)} of the damage of {name}, and that depends on "
-            "the rotor's angle. The result is the mean over all angles. A machine that always stops at the "
-            "same one wears some of its switches several times as fast."
-        )
-    if (
-        still is None
-        and run.setup.study.ripple.method != "instantaneous"
-        and periodic > _NOTABLE_SHARE * whole
-    ):
-        yield (
-            f"The ripple's own cycles do {percent(periodic / whole)} of the damage of {name}, and with an "
-            'equivalent half-sine that part can be threefold off. Set ripple.method = "instantaneous" to use '
-            "the true loss waveform."
-        )
-    damage = components[CAPACITOR]["damage_per_year"]
-    if run.setup.study.capacitor.kind == "electrolytic" and 0 < damage < 1 / ELECTROLYTIC_YEARS:
-        yield (
-            f"The capacitor's life comes out at {capped_life(1 / damage)} years, but makers of "
-            f"electrolytic capacitors stand behind about {ELECTROLYTIC_YEARS} years at most, since their "
-            "seals age too."
-        )
-
-
 def _reliability(run: Run) -> Iterator[str]:
-    facts = run.facts("reliability")
-    poor = [part for part, fit in facts["fits"].items() if fit["misfit"] > _POOR_FIT]
-    if run.setup.study.reliability.method == "thesis":
+    poor = [part for part, fit in run.reliability.fits.items() if fit["misfit"] > _POOR_FIT]
+    if run.study.reliability.method == "thesis":
         yield THESIS_CAVEAT
-    if poor and run.setup.study.reliability.method != "b10":
+    if poor and run.study.reliability.method != "b10":
         yield f"A Weibull fits the drawn lives of {', '.join(poor)} poorly. Try the b10 method."
-    yield from facts["system"]["warnings"]
+    yield from run.reliability.system["warnings"]
 
 
 def reading_notes(run: Run) -> list[str]:
-    """The warnings that only tell how the profile's file was read."""
-    return list(dict.fromkeys(_of_each(run, lambda each: each.facts("profile")["warnings"])))
+    """List the warnings that only tell how the profile's file was read."""
+    return list(dict.fromkeys(_of_each(run, lambda each: each.profile.notes.warnings)))
 
 
-def warnings(run: Run, summary: Mapping[str, Any]) -> list[str]:
-    """What threatens the result, with the gravest first, and then the `reading_notes`."""
+def warnings(run: Run) -> list[str]:
+    """List what threatens the result, with the gravest first, and then the `reading_notes`."""
     found: list[str] = []
     if "cycles" in run.stages:
         found += beyond_ratings(run)
@@ -243,53 +144,37 @@ def warnings(run: Run, summary: Mapping[str, Any]) -> list[str]:
     if "reliability" in run.stages:
         found += _reliability(run)
     found += _of_each(run, _profile)
-    if "damage" in run.stages:
-        found += _wear(run, summary["components"])
     if "cycles" in run.stages:
-        found += _of_each(run, _cosmic_rays)
-        found += _of_each(run, _cooling)
-        found += _of_each(run, _ripple)
+        found += (sentence for way in WAYS for sentence in way.warnings(run))
+        found += _of_each(run, cooling_warnings)
     found += [*run.setup.warnings, *_of_each(run, lambda each: duty(each).remarks()), *reading_notes(run)]
     return list(dict.fromkeys(found))
 
 
-def assumptions(run: Run) -> list[str]:
-    """The values that the study marks as assumed, and the assumed defaults that it leaves in force."""
-    setup, study = run.setup, run.setup.study
-    found = [*setup.assumed, *_of_each(run, lambda each: each.facts("profile")["assumptions"])]
+def _spread_defaults(run: Run) -> Iterator[str]:
+    """Name the assumed defaults of the scatter and the uncertainty that the study leaves in force."""
     spreads = {"monte-carlo": ["shape", "relative_std"], "b10": ["shape"], "thesis": ["relative_std"]}
-    defaults = {"reliability": spreads[study.reliability.method]}
+    defaults = {"reliability": spreads[run.study.reliability.method]}
     if "reliability" in run.stages:
-        defaults["uncertainty"] = list(type(study.uncertainty).model_fields)
-    found += _of_each(run, lambda each: duty(each).assumptions())
-    if setup.in_runs:
-        found.append("Each run starts cold, and nothing ages or fails between runs.")
+        defaults["uncertainty"] = list(type(run.study.uncertainty).model_fields)
     for name, keys in defaults.items():
-        table = getattr(study, name)
-        found += [
-            f"{name}.{key} = {getattr(table, key):g} (the default)"
-            for key in keys
-            if key not in table.model_fields_set
-        ]
-    if study.interface:
-        found.append("The interface material's formula is taken to give mm²·K/W from µm, W/(m·K) and N·m.")
-    if study.capacitor.esr_switching_ohm is None and not Layout.of(study).modular:
-        found.append(
-            "The capacitor's ESR at the switching frequency is that at 2f (capacitor.esr_switching_ohm)."
-        )
-    if any(study.device(chip).cosmic_fit for chip in study.chip_names):
-        found.append(
-            "Cosmic-ray rates follow temperature and altitude as ABB's note 5SYA 2042 has it for silicon."
-        )
-    if "cycles" in run.stages and "interpolation" in run.facts("cycles"):
-        found.append(
-            "Four of the cabinet's groups are computed, and the others interpolated (cabinet.exact)."
-        )
-    found += () if all(duty(each).variable_speed for each in run.runs) else ripple_assumptions(study)
-    found += [
-        *(each for chip in Layout.of(study).chips for each in chip_model(setup, chip).assumptions()),
-        *setup.notes,
-    ]
+        table = getattr(run.study, name)
+        for key in keys:
+            if key not in table.model_fields_set:
+                yield f"{name}.{key} = {getattr(table, key):g} (the default)"
+
+
+def assumptions(run: Run) -> list[str]:
+    """List the values that the study marks as assumed, and the assumed defaults that it leaves in force."""
+    found = [*run.setup.assumed, *_of_each(run, lambda each: each.profile.notes.assumptions)]
+    found += _of_each(run, lambda each: duty(each).assumptions())
+    if run.setup.in_runs:
+        found.append("Each run starts cold, and nothing ages or fails between runs.")
+    found += _spread_defaults(run)
+    found += _of_each(run, lambda each: _losses(each).assumptions())
+    found += _of_each(run, lambda each: cooling_assumptions(each, duty(each).variable_speed))
+    found += (sentence for way in WAYS for sentence in way.assumptions(run))
+    found += run.setup.notes
     if "reliability" in run.stages:
-        found += run.facts("reliability")["system"]["assumptions"]
+        found += run.reliability.system["assumptions"]
     return list(dict.fromkeys(found))

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from wearout import lifetime_models
 from wearout.engine.missions import joined
-from wearout.engine.runner import Run
 from wearout.errors import InputError
+from wearout.stages.run import Run
 from wearout.store.folder import Folder, read_sealed
 from wearout.store.stages import STAGES, Recipe, Stored
 from wearout.study.loading import Setup, load_study

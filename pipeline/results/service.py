@@ -3,33 +3,31 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wearout.constants import YEAR_H
-from wearout.engine.missions import duration_s, profiles_per_year, running_share
-from wearout.engine.runner import Run
+from wearout.stages.run import Run
 
 
 def _mission(run: Run) -> dict[str, Any]:
-    profile = run.stages["profile"]
-    count, distance_km = profiles_per_year(run.setup, profile), run.facts("power").get("distance_km")
+    count, distance_km = run.profiles_per_year, run.power.distance_km
     return {
         "name": run.setup.run_name,
         "runs_per_year": count,
-        "duration_s": duration_s(profile),
-        "hours_per_year": count * duration_s(profile) / 3600,
+        "duration_s": run.profile.duration_s,
+        "hours_per_year": run.hours_per_year,
         **({} if distance_km is None else {"distance_km": distance_km, "km_per_year": count * distance_km}),
     }
 
 
 def service(run: Run, summary: Mapping[str, Any]) -> dict[str, Any]:
-    """The summary's fields for a study of separate runs or of a vehicle, which has reached the damage."""
+    """Give the summary's fields for a study of separate runs or of a vehicle, which has reached the
+    damage."""
     missions = [_mission(each) for each in run.runs]
-    year = {"hours_per_year": YEAR_H * running_share(run.setup, run.stages["profile"])}
+    year = {"hours_per_year": run.hours_per_year}
     if all("km_per_year" in each for each in missions):
         year["km_per_year"] = sum(each["km_per_year"] for each in missions)
     elif not run.setup.in_runs:
         return {}
     totals = {part: each["damage_per_year"] for part, each in summary["components"].items()}
-    for mission, damage in zip(missions, run.facts("damage").get("runs", [totals]), strict=True):
+    for mission, damage in zip(missions, run.damage.runs or [totals], strict=True):
         mission["damage_per_year"] = damage
         mission["damage_share"] = {
             part: damage[part] / total if total else None for part, total in totals.items()

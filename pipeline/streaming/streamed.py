@@ -1,73 +1,109 @@
 """What a stage must offer to take part in the pass over the samples."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
 
+from wearout.arrays import Floats
+from wearout.parts.layout import Layout
 from wearout.profiles.errors import StartOver
-from wearout.profiles.series import Chunk
+from wearout.profiles.series import Chunk, Notes
+from wearout.stages.profile import Shape, moment
+from wearout.store.parquet import Columns
 from wearout.study.schema import Study
 
-if TYPE_CHECKING:
-    from wearout.operation.profile import Shape
-    from wearout.store.parquet import Columns
-    from wearout.thermal.repeating import Start
+Checksum = Callable[[Path], str]
+"""Gives the checksum by which a file enters a stage's key."""
+
+Chunks = Mapping[str, Any]
+"""The same samples in each stage that another reads, by that stage's name. The losses are a `LossSeries`, and
+every other stage is a mapping of its columns."""
+
+
+class Start(NamedTuple):
+    """The thermal state in which a repeating profile is taken to start."""
+
+    state_k: Floats
+    rounds: int
+    """How many rounds through the profile it took to find this state."""
+
+
+class Unsettled(StartOver):
+    """A repeating profile has not forgotten its start within the lead-in, and needs another pass."""
+
+    def __init__(self, start: Start) -> None:
+        self.start = start
 
 
 class Context(NamedTuple):
     """What a stage is made from."""
 
     study: Study
-    shape: "Shape"
+    layout: Layout
+    shape: Shape
     samples: int
-    """An estimate, unless the profile has been read before."""
-    moment: Callable[[int], str]
-    """Where a sample lies, in words."""
-    notes: Callable[[], dict[str, Any]]
-    """What the profile says of itself, as far as it has been read."""
+    """The profile's length. It is an estimate unless the profile has been read before."""
+    notes: Callable[[], Notes]
+    """Gives what the profile says of itself, as far as it has been read."""
     profile: Callable[[Sequence[str]], Iterable[Chunk]]
-    """Some columns of the whole profile, in a pass of their own."""
-    start: "Start | None"
-    """The thermal state that an earlier pass ended in."""
+    """Reads some columns of the whole profile, in a pass of their own."""
+    start: Start | None
+    """The thermal state in which an earlier pass ended."""
+
+    def moment(self, sample: int) -> str:
+        """Say in words where a sample lies."""
+        return moment(sample, self.shape, self.notes())
 
 
-class Unsettled(StartOver):
-    """A repeating profile has not forgotten its start within the lead-in, and needs another pass."""
+class Streamed(ABC):
+    """A stage that takes the samples chunk by chunk, and carries its state from one to the next."""
 
-    def __init__(self, start: "Start") -> None:
-        self.start = start
+    algorithm: ClassVar[int] = 1
+    """Raise this whenever a change to the code changes the stage's content."""
+    takes_lead_in_last: ClassVar[bool] = False
+    """Whether it gets the first samples of a repeating profile, the lead-in, after all the others.
 
-
-class Streamed:
-    """A stage that takes the samples chunk by chunk. Its tasks get one chunk of each stage that it reads.
-
-    A stage that is `turned` sees a repeating profile's first samples, the lead-in, last. It is shown them
-    beforehand through `warm_up`, and once more through `come_round` just before their turn.
+    The lead-in is then also shown to `warm_up` before the others, and to `restart_from_final_state` after
+    them.
     """
-
-    turned = False
-    columns: Mapping[str, Sequence[str]] = {}
-    """For a stage of which it needs only some columns, those."""
 
     def __init__(self, context: Context) -> None:
         self.context = context
 
-    def tasks(self) -> Sequence[Callable[..., Chunk | None]]:
-        """Each has a lane of its own. The first gives the stage's chunk, if others read it."""
-        raise NotImplementedError
+    @staticmethod
+    @abstractmethod
+    def reads(study: Study) -> tuple[str, ...]:
+        """Name the stages whose chunks this one needs."""
 
-    def warm_up(self, lead_in: Sequence[Sequence[Chunk]]) -> None:
-        """It is not called where the lead-in is the whole profile."""
+    @staticmethod
+    def stores_all(study: Study) -> bool:
+        """Say whether the stage's stored series is all that a later stage needs of its chunks."""
+        return True
 
-    def come_round(self, lead_in: Sequence[Sequence[Chunk]]) -> None:
-        pass
+    def columns_read(self, stage: str) -> Sequence[str] | None:
+        """Name the columns that this stage needs of another, or return None for all of them."""
+        return None
+
+    @abstractmethod
+    def tasks(self) -> Sequence[Callable[[Chunks], Any]]:
+        """Give the work for each chunk, in parts that can run side by side. The first returns the stage's
+        own chunk, if another stage reads it."""
+
+    def warm_up(self, lead_in: Sequence[Chunks]) -> None:  # noqa: B027
+        """Reach the state that follows the lead-in. This is left out if the lead-in is the whole profile."""
+
+    def restart_from_final_state(self, lead_in: Sequence[Chunks]) -> None:  # noqa: B027
+        """Prepare to take the lead-in, as the samples that follow the profile's end."""
 
     def series(self, chunk: Chunk) -> Chunk:
-        """What is stored of a chunk, where the stage has a row for each sample."""
+        """Choose what is stored of a chunk, in a stage that has a row for each sample."""
         return chunk
 
-    def table(self) -> Iterable["Columns"]:
-        """The row groups of any other stage."""
+    def table(self) -> Iterable[Columns]:
+        """Give the row groups of a stage that has no row for each sample."""
         return ()
 
-    def facts(self) -> dict[str, Any]:
-        raise NotImplementedError
+    @abstractmethod
+    def result(self) -> dict[str, Any]:
+        """Give the stage's result in its stored form, after the last chunk and the `table`."""

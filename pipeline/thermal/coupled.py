@@ -105,8 +105,7 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         coolant_c: SinglesIn,
         air_c: SinglesIn,
         in_air: float,
-        reference_c: Doubles,
-        copies: float,
+        chip_vectors: Doubles2,
         capacitors: float,
         resistor_w: float,
         direct: Doubles2,
@@ -141,12 +140,14 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         watts_in, per_k, heat = work[4, :groups], work[5, :groups], work[6, :groups]
         air, watts, zero = work[7], work[8], 0.0 * load(units, 0, width)
         watts[width + _RESISTOR] = resistor_w
+        reference = load(chip_vectors, 0, width)
+        count, share = load(chip_vectors, 1, width), load(chip_vectors, 2, width)
         for i in range(unsigned(start), unsigned(stop)):
             capacitor = watts[width + _CAPACITOR] = double(capacitor_w[i])
             known = coolant_c[i] + load(direct, width + _CAPACITOR, width) * capacitor
             known += load(direct, width + _RESISTOR, width) * resistor_w
-            feedback = zero + load(watts_of, 2 * signed(i) + 1, width)
-            drive = load(watts_of, 2 * signed(i), width) + feedback * (known - load(reference_c, 0, width))
+            feedback = count * load(watts_of, 2 * signed(i) + 1, width)
+            drive = count * load(watts_of, 2 * signed(i), width) + feedback * (known - reference)
             for at in range(rise_k.size // 4):
                 store(
                     air,
@@ -167,8 +168,8 @@ def _advance_kernel(width: int) -> Callable[..., int]:
                     loss = _times(inverse, (drive + feedback * load(left, group, width)) * kept, width)
                     store(fixed, group, loss)
                     store(response, group, warming)
-                    watts_in[group] = copies * total(loss)[0] + (capacitors * capacitor + resistor_w)
-                    per_k[group] = copies * total(warming)[0]
+                    watts_in[group] = total(loss)[0] + (capacitors * capacitor + resistor_w)
+                    per_k[group] = total(warming)[0]
                 if not _settle_air(air_gain, air, watts_in, per_k, rise_k, heat):
                     return signed(i)
                 # A loss below zero counts as zero, and the others are solved again without it.
@@ -191,7 +192,7 @@ def _advance_kernel(width: int) -> Callable[..., int]:
                 temperature_c[group, width, i] = capacitor_c
                 if not (all_at_least(limit_c - hot, 0.0) and capacitor_c < limit_c):
                     return signed(i)
-                for at, values in ((4 * group, loss), (4 * group + 2, hot)):
+                for at, values in ((4 * group, share * loss), (4 * group + 2, hot)):
                     store(sums, at, load(sums, at, width) + values)
                 sums[(4 * group + 1) * width] += capacitor
                 sums[(4 * group + 3) * width] += capacitor_c
@@ -221,11 +222,17 @@ def _rows_of_terms(network: Network, width: int) -> tuple[int, NDArray[np.int32]
     """
     slots = {name: slot for slot, name in enumerate(network.chips)}
     slots |= {CAPACITOR: width + _CAPACITOR, RESISTOR: width + _RESISTOR}
-    paths = [(slots[name], slots[name], 1, path.junction) for name, path in network.chips.items()]
-    paths += [(slots[name], width + _ALL_CHIPS, 1, network.shared_heatsink) for name in network.chips]
+    paths = [
+        (slots[name], slots[name], 1 / path.copies, path.junction) for name, path in network.chips.items()
+    ]
+    paths += [(slots[name], width + _ALL_CHIPS, 1, network.heatsink) for name in network.chips]
     paths.append((width, width, 1, network.capacitor))
     for mutual in network.mutual:
-        number = network.capacitors - (mutual.target == CAPACITOR) if mutual.source == CAPACITOR else 1
+        number = 1.0
+        if mutual.source == CAPACITOR:
+            number = network.capacitors - 1 if mutual.target == CAPACITOR else network.capacitors
+        elif mutual.source in network.chips:
+            number = 1 / network.chips[mutual.source].copies
         paths.append((slots[mutual.target], slots[mutual.source], number, mutual.foster))
     by_target: list[list[tuple[int, float, float]]] = [[] for _ in range(width + 1)]
     for target, source, number, foster in paths:
@@ -282,7 +289,7 @@ class CoupledThermal:
         np.add.at(direct, (self._sources, targets), gain)
         direct[:width] += direct[width + _ALL_CHIPS]
         for slot, chip in enumerate(self._network.chips.values()):
-            direct[slot, slot] += chip.case_k_per_w
+            direct[slot, slot] += chip.case_k_per_w / chip.copies
         return direct
 
     def feed(
@@ -300,7 +307,6 @@ class CoupledThermal:
         inductor_w = self._inductor.loss_w(
             losses.p_w.astype(np.float64) ** 2, current_a**2, current_a * np.sqrt(current_a)
         )
-        reference_c = np.resize([float(chip.reference_c) for chip in network.chips.values()], width)
         decay = self._foster.stepped(self._step_s)[0]
         for start, stop, step_s in spans(air_c.size, self._step_s, self._settled):
             gain = self._foster.stepped(step_s)[1]
@@ -314,8 +320,7 @@ class CoupledThermal:
                 air_c if coolant_c is None else coolant_c,
                 air_c,
                 float(coolant_c is None),
-                reference_c,
-                float(network.copies),
+                network.chip_vectors(width),
                 float(network.capacitors),
                 network.resistor_w,
                 direct[:, :width].copy(),

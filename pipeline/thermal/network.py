@@ -20,6 +20,10 @@ class Foster(NamedTuple):
         order = np.argsort(self.tau_s)[::-1]
         return Foster(tuple(self.k_per_w[at] for at in order), tuple(self.tau_s[at] for at in order))
 
+    def scaled(self, factor: float) -> "Foster":
+        """Return the impedance with every resistance times `factor`."""
+        return Foster(tuple(factor * each for each in self.k_per_w), self.tau_s)
+
     def stepped(self, step_s: float) -> tuple[Floats, Floats]:
         """Return each term's decay and gain in x ← decay·x + gain·P, exact for a loss held over the step.
 
@@ -30,12 +34,19 @@ class Foster(NamedTuple):
         return decay, -np.array(self.k_per_w, dtype=np.float64) * np.expm1(-elapsed)
 
 
+NO_RISE = Foster((0.0,), (1e-9,))
+"""The impedance of a part that the converter does not have."""
+
+
 class ChipPath(NamedTuple):
     """The path from a junction to the heatsink. At `reference_c` the chip's loss equals its base."""
 
     junction: Foster
     case_k_per_w: float
     reference_c: float
+    copies: int = 1
+    """How many of the chip share the heatsink. The solvers treat them as one chip, which has all their
+    losses and the impedance of their paths in parallel."""
 
 
 class Mutual(NamedTuple):
@@ -47,10 +58,9 @@ class Mutual(NamedTuple):
 
 
 class Network(NamedTuple):
-    """The thermal paths of one cell. `copies` of each chip share the heatsink; the capacitors stand apart."""
+    """The thermal paths of one cell. The chips share the heatsink, and the capacitors stand apart."""
 
     chips: dict[str, ChipPath]
-    copies: int
     heatsink: Foster
     capacitor: Foster
     capacitors: int
@@ -61,10 +71,10 @@ class Network(NamedTuple):
     def parts(self) -> tuple[str, ...]:
         return (*self.chips, CAPACITOR)
 
-    @property
-    def shared_heatsink(self) -> Foster:
-        """The heatsink's impedance per watt in one copy of a chip, given that all its copies lose as much."""
-        return Foster(tuple(self.copies * each for each in self.heatsink.k_per_w), self.heatsink.tau_s)
+    def chip_vectors(self, width: int) -> Floats:
+        """Give each chip's reference temperature, its count and one over that, as three rows of `width`."""
+        rows = [(chip.reference_c, chip.copies, 1 / chip.copies) for chip in self.chips.values()]
+        return np.ascontiguousarray(np.resize(rows, (width, 3)).T, np.float64)
 
     @property
     def longest_tau_s(self) -> float:

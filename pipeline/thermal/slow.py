@@ -56,7 +56,7 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         stop: int,
         watts: Singles3,
         coolant_c: SinglesIn,
-        reference_c: Doubles2,
+        chips: Doubles2,
         direct: Doubles2,
         gain: Doubles2,
         decay: Doubles2,
@@ -72,9 +72,10 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         A row of the small arrays has a slot for each chip. `terms` holds what each Foster term will have left
         at the end of the next step, and `left_k` their sum. The first `own_rows` terms follow each chip's own
         loss, and the others the loss of all chips. The two rows of `direct` are the K/W by which those two
-        losses heat a chip within their own step.
+        losses heat a chip within their own step. `chips` are the network's `chip_vectors`.
         """
-        reference, own, shared = load(reference_c, 0, width), load(direct, 0, width), load(direct, 1, width)
+        reference, count, share = load(chips, 0, width), load(chips, 1, width), load(chips, 2, width)
+        own, shared = load(direct, 0, width), load(direct, 1, width)
         left, loss_sum, hot_sum = load(left_k, 0, width), load(sums, 0, width), load(sums, 1, width)
         own_gain = shared_gain = zero = 0.0 * own
         for row in range(own_rows):
@@ -82,7 +83,8 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         for row in range(own_rows, gain.shape[0]):
             shared_gain += load(gain, row, width)
         for i in range(unsigned(start), unsigned(stop)):
-            base, slope = load(watts, 2 * signed(i), width), load(watts, 2 * signed(i) + 1, width)
+            base = count * load(watts, 2 * signed(i), width)
+            slope = count * load(watts, 2 * signed(i) + 1, width)
             coolant, margin = zero + coolant_c[i], 1.0 - slope * own
             boost = 1.0 / margin
             per_k = slope * boost
@@ -102,7 +104,7 @@ def _advance_kernel(width: int) -> Callable[..., int]:
             chips_w[i] = all_w[0]
             if not all_at_least(RUNAWAY_C - hot, 0.0):
                 return signed(i)
-            loss_sum, hot_sum, left = loss_sum + loss, hot_sum + hot, zero
+            loss_sum, hot_sum, left = loss_sum + share * loss, hot_sum + hot, zero
             for row in range(gain.shape[0]):
                 # The tiny addend keeps idle terms away from denormal numbers, which are slow.
                 term = load(terms, row, width) * load(decay, row, width) + 1e-100
@@ -146,15 +148,15 @@ class _Chips:
 
     def __init__(self, network: Network, step_s: float, air: Foster | None) -> None:
         chips, width = network.chips.values(), width_for(len(network.chips))
-        own = _in_slots([chip.junction for chip in chips], width)
+        own = _in_slots([chip.junction.scaled(1 / chip.copies) for chip in chips], width)
         # Terms that have forgotten a step before the next need no row.
         self._own_rows = int((own[1].max(axis=1) * _FORGOTTEN_TAUS > step_s).sum())
         self._at_once_k_per_w = own[0, self._own_rows :].sum(axis=0)
-        self._at_once_k_per_w[: len(chips)] += [chip.case_k_per_w for chip in chips]
-        shared = [_in_slots([each] * width, width) for each in (network.shared_heatsink, air) if each]
+        self._at_once_k_per_w[: len(chips)] += [chip.case_k_per_w / chip.copies for chip in chips]
+        shared = [_in_slots([each] * width, width) for each in (network.heatsink, air) if each]
         self._k_per_w, self.tau_s = np.concatenate([own[:, : self._own_rows], *shared], axis=1)
         self._air_rows = slice(len(self.tau_s) - bool(air), None)
-        self._reference_c = np.resize([float(chip.reference_c) for chip in chips], (1, width))
+        self._chips = network.chip_vectors(width)
         self._step_s, self._advance = step_s, _advance_kernel(width)
         self.settled, self._terms, self._left = False, np.zeros_like(self.tau_s), np.zeros((1, width))
 
@@ -179,7 +181,7 @@ class _Chips:
             gain = -self._k_per_w * np.expm1(-step_s / self.tau_s)
             gain[self._air_rows] *= in_air
             direct = np.array([self._at_once_k_per_w + gain[:own].sum(axis=0), gain[own:].sum(axis=0)])
-            network = self._reference_c, direct, gain * decay, decay, own, self._terms, self._left
+            network = self._chips, direct, gain * decay, decay, own, self._terms, self._left
             if (failed := self._advance(start, stop, watts, coolant_c, *network, *found)) >= 0:
                 return failed
         self.settled = True
@@ -191,9 +193,9 @@ class _Cell:
 
     def __init__(self, network: Network, step_s: float, air: Foster | None) -> None:
         self._network, self._width = network, width_for(len(network.chips))
-        by_chips = air and Foster((network.copies * air.k_per_w[0],), air.tau_s)
-        self._chips, self._capacitor = _Chips(network, step_s, by_chips), Lag(network.capacitor, step_s)
-        self._air = [Lag(each, step_s) for each in (air, by_chips) if each]
+        self._chips, self._capacitor = _Chips(network, step_s, air), Lag(network.capacitor, step_s)
+        self._air = [Lag(air, step_s), Lag(air, step_s)] if air else []
+        """The air's rise by the losses beside the chips, and by those of the chips."""
         self.parts: list[_Chips | Lag] = [self._chips, self._capacitor, *self._air]
 
     def feed(

@@ -1,59 +1,111 @@
-"""The thermal stage: the slow temperatures. Of a cabinet, the series of its hottest submodule are stored."""
+"""The thermal stage: the slow temperatures. In a cabinet, only the hottest submodule's series are stored."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.constants import CAPACITOR
+from wearout.constants import CAPACITOR, RESISTOR
 from wearout.errors import OverloadError
 from wearout.losses.series import LossSeries
 from wearout.operation.duties import duty_of
+from wearout.operation.duties.duty import rated
+from wearout.parts.layout import Layout
 from wearout.profiles.series import Chunk
+from wearout.stages.profile import Shape
+from wearout.stages.stored_form import stored_form
+from wearout.stages.thermal import CabinetGroups, Heat, ThermalResult
 from wearout.streaming.overview import Overview
-from wearout.streaming.streamed import Context, Streamed, Unsettled
+from wearout.streaming.streamed import Checksum, Chunks, Context, Start, Streamed, Unsettled
+from wearout.study.merging import table_values
+from wearout.study.schema import Study
 from wearout.thermal.cabinet_air import cabinet_air, few_groups, thermal_model
 from wearout.thermal.network import RunawayError
-from wearout.thermal.repeating import MOST_ROUNDS, Start, next_start, settled_start
+from wearout.thermal.repeating import MOST_ROUNDS, next_start, settled_start
 from wearout.thermal.surroundings import Surroundings
 
 _JOINT_K = 0.005
 """The most by which the lead-in's end may miss the state that the rest of the profile went on from."""
 
 
-class ThermalStage(Streamed):
-    """Its chunks have a row for each group of submodules."""
+_FOSTER_KEYS = ("foster_k_per_w", "foster_tau_s")
 
-    turned = True
+
+def thermal_inputs(study: Study, layout: Layout, shape: Shape, checksum: Checksum) -> dict[str, Any]:
+    """List all that the thermal stage depends on, beside the losses and the profile."""
+    inputs = table_values(study, "profile", "ambient_offset_k")
+    if study.profile.repeats:
+        inputs |= table_values(study, "profile", "repeats")
+    if study.profile.runs_per_year:
+        inputs["a cold start (profile.runs_per_year)"] = True
+    inputs |= layout.device_values("reference_c", *_FOSTER_KEYS)
+    inputs |= table_values(study, "interface") or layout.device_values("case_to_heatsink_k_per_w")
+    inputs |= table_values(study, "heatsink") | table_values(study, "enclosure")
+    inputs |= table_values(study, "capacitor", "series", *_FOSTER_KEYS)
+    if duty_of(study, shape).variable_speed:
+        inputs |= layout.device_values("case_tau_s")
+    if study.coupling:
+        inputs["coupling"] = [each.model_dump() for each in study.coupling]
+    if study.cabinet or any(RESISTOR in each.between for each in study.coupling):
+        inputs |= table_values(study, "bleeding_resistor")
+    if study.cabinet:
+        inputs |= rated(study, "a cabinet") | table_values(study, "power", "reactive_var")
+        inputs |= table_values(study, "converter", "submodules")
+        inputs |= table_values(study, "cabinet", "rise_k", "rise_at_c", "tau_s", "groups", "exact")
+        for key in ("matrix_file", "rise_file"):
+            if file := getattr(study.cabinet, key):
+                inputs[f"cabinet.{key}"] = checksum(Path(file))
+        if study.cabinet.matrix_file:
+            inputs |= table_values(study, "arm_inductor")
+    return inputs
+
+
+class ThermalStage(Streamed):
+    """Finds each part's temperature. A column of its chunks has a row for each group of submodules."""
+
+    takes_lead_in_last = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         study, step_s = context.study, context.shape.step_s
-        self._around, self._parts = Surroundings(study, context.shape), study.parts
-        self.columns = {"profile": self._around.columns}
-        self._cabinet: dict[str, Any] | None = None
+        self._around, self._parts = Surroundings(study, context.shape), list(context.layout.parts)
+        self._cabinet: CabinetGroups | None = None
         self._few, air = few_groups(context), None
         if study.cabinet:
-            air, grouping = cabinet_air(study, study.cabinet)
-            self._cabinet = {"group": grouping.group.tolist(), "rise_k": grouping.rise_k.tolist()}
+            air, grouping = cabinet_air(context, study.cabinet)
+            self._cabinet = CabinetGroups(grouping.group.tolist(), grouping.rise_k.tolist())
             air = air.of(self._few.computed) if self._few else air
-        self._model = thermal_model(study, air, step_s, duty_of(study, context.shape).variable_speed)
+        self._model = thermal_model(context, air, step_s, duty_of(study, context.shape).variable_speed)
         if study.profile.runs_per_year:
             self._model.state_k = np.zeros_like(self._model.tau_s)
         self._groups = len(self._model.sums)
         self._others_max_c = np.full((self._groups - 1, len(self._parts)), -np.inf)
-        """The overview has the first group's."""
-        self._around_sums = dict.fromkeys(("ambient_mean_c", "coolant_mean_c"), 0)
+        """The highest temperatures in every group but the first, whose own are in the overview."""
+        self._around_sums = dict.fromkeys(("air", "coolant"), 0)
         self._overview = Overview()
         self._at = 0
         self._tau_s = np.append(self._model.tau_s, self._around.tau_s)
         self._start = context.start or Start(np.zeros_like(self._tau_s), 0)
         self._joint_k: Floats | None = None
 
-    def tasks(self) -> list[Callable[[Chunk, Chunk], Chunk]]:
+    @staticmethod
+    def reads(study: Study) -> tuple[str, ...]:
+        return ("losses", "profile")
+
+    @staticmethod
+    def stores_all(study: Study) -> bool:
+        """The cycles of a cabinet need the temperatures of every group, and only the first group's are
+        stored."""
+        return study.cabinet is None
+
+    def columns_read(self, stage: str) -> Sequence[str]:
+        return self._around.columns
+
+    def tasks(self) -> list[Callable[[Chunks], Chunk]]:
         return [self._feed]
 
     def series(self, chunk: Chunk) -> Chunk:
@@ -67,22 +119,22 @@ class ThermalStage(Streamed):
         self._model.state_k, self._around.state_c = np.split(state_k, [self._model.tau_s.size])
         self._at = 0
 
-    def _lead_in(self, lead_in: Sequence[Sequence[Chunk]], state_k: Floats) -> Floats:
-        """The state after the lead-in, from the one before it. Nothing is recorded."""
+    def _lead_in(self, lead_in: Sequence[Chunks], state_k: Floats) -> Floats:
+        """Find the state after the lead-in from the one before it, and record nothing."""
         self._begin(state_k)
         sums = self._model.sums.copy()
-        for losses, profile in lead_in:
-            self._advance(LossSeries(**losses), *self._around.feed(profile))
+        for chunks in lead_in:
+            self._advance(chunks["losses"], *self._around.feed(chunks["profile"]))
         self._model.sums[:] = sums
         return self._state_k
 
-    def warm_up(self, lead_in: Sequence[Sequence[Chunk]]) -> None:
+    def warm_up(self, lead_in: Sequence[Chunks]) -> None:
         self._joint_k = self._lead_in(lead_in, self._start.state_k)
 
-    def come_round(self, lead_in: Sequence[Sequence[Chunk]]) -> None:
+    def restart_from_final_state(self, lead_in: Sequence[Chunks]) -> None:
         step_s = self.context.shape.step_s
         if self._joint_k is None:
-            period_s = step_s * sum(profile["ambient_c"].size for _, profile in lead_in)
+            period_s = step_s * sum(chunks["profile"]["ambient_c"].size for chunks in lead_in)
             start = settled_start(partial(self._lead_in, lead_in), self._start, self._tau_s, period_s)
         else:
             start = next_start(self._start, self._state_k, self._tau_s, step_s * self._at)
@@ -111,11 +163,13 @@ class ThermalStage(Streamed):
                 "kelvin."
             ) from None
         self._at += air_c.size
-        return temperature_c
+        return temperature_c[
+            : len(self._parts)
+        ]  # The solvers have a capacitor even if the converter has none.
 
-    def _feed(self, losses: Chunk, profile: Chunk) -> Chunk:
-        around, start = self._around.feed(profile), self._at
-        temperature_c = self._advance(LossSeries(**losses), *around)
+    def _feed(self, chunks: Chunks) -> Chunk:
+        around, start = self._around.feed(chunks["profile"]), self._at
+        temperature_c = self._advance(chunks["losses"], *around)
         chunk = {f"{part}_c": groups for part, groups in zip(self._parts, temperature_c, strict=True)}
         self._overview.feed(
             self.series(chunk) | ({"air_c": around[0]} if self._around.encloses else {}), start
@@ -129,7 +183,7 @@ class ThermalStage(Streamed):
                 self._around_sums[name] += int(whole.sum(dtype=np.int64))
         return chunk
 
-    def facts(self) -> dict[str, Any]:
+    def result(self) -> dict[str, Any]:
         means = self._model.sums / self._overview.samples
         max_c = [[self._overview.extremes(f"{part}_c")[1] for part in self._parts], *self._others_max_c]
         groups = [
@@ -143,10 +197,13 @@ class ThermalStage(Streamed):
             }
             for group in range(self._groups)
         ]
-        return {
-            "groups": self._few.spread(groups) if self._few else groups,
-            **{name: total / (self._overview.samples << 20) for name, total in self._around_sums.items()},
-            **({} if self._around.has_coolant else {"coolant_mean_c": None}),
-            "cabinet": self._cabinet,
-            "overview": self._overview.facts(),
-        }
+        groups = self._few.spread(groups) if self._few else groups
+        air_c, coolant_c = (total / (self._overview.samples << 20) for total in self._around_sums.values())
+        found = ThermalResult(
+            [{part: Heat(**each) for part, each in group.items()} for group in groups],
+            ambient_mean_c=air_c,
+            coolant_mean_c=coolant_c if self._around.has_coolant else None,
+            cabinet=self._cabinet,
+            overview=self._overview.facts(),
+        )
+        return {"cabinet": None} | dict(stored_form(found))

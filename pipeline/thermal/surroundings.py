@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.operation.profile import Shape
 from wearout.profiles.series import Chunk
+from wearout.stages.profile import Shape
 from wearout.streaming.streamed import Context
 from wearout.study.schema import Study
 from wearout.thermal.lag import Lag
@@ -13,7 +13,7 @@ from wearout.thermal.network import Foster
 
 
 def rest_c(context: Context) -> float | None:
-    """Where the profile is one run: the temperature that every part starts from, and cools back to."""
+    """Give the temperature that every part starts from and cools back to, if the profile is one run."""
     keys = context.study.profile
     if keys.runs_per_year is None:
         return None
@@ -21,7 +21,10 @@ def rest_c(context: Context) -> float | None:
 
 
 class Surroundings:
-    """`state_c` has one value for each of `tau_s`. The study's own coolant wins over the profile's."""
+    """Turns the profile's ambient into the air within the enclosure, and supplies the coolant.
+
+    The study's own coolant takes the place of the profile's. `state_c` has one value for each of `tau_s`.
+    """
 
     def __init__(self, study: Study, shape: Shape) -> None:
         self._enclosure, self._coolant_c = study.enclosure, study.heatsink.coolant_c
@@ -42,7 +45,7 @@ class Surroundings:
             self._delay.state = values
 
     def feed(self, profile: Chunk) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
-        """The air, and the coolant if there is one."""
+        """Give a chunk's temperatures of the air, and of the coolant if there is one."""
         air_c = profile["ambient_c"]
         if self._delay:
             air_c = self._delay.feed(air_c, np.zeros_like(air_c), np.empty_like(air_c))

@@ -1,1 +1,1 @@
-"""The damage stage: how much of its life each part uses up in a year."""
+"""The ways in which parts fail, one in each file, and the cycles and damage stages that go through them."""

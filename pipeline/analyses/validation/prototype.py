@@ -1,7 +1,6 @@
 """The thesis's prototype at 13.5 kW, 6.5 kvar and 28 °C: losses, temperatures and ripple."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,31 +11,33 @@ from wearout.converters.operating_point import operating_point
 from wearout.cycles.ripple.half_sine import half_sine_k_per_w
 from wearout.cycles.ripple.pulses import cold_start_error
 from wearout.engine.runner import run_stages
-from wearout.parts import hardware
+from wearout.operation.grid import grid_of
+from wearout.stages.thermal import Heat
 from wearout.store.folder import Folder
 from wearout.study.loading import load_study
 from wearout.study.schema import Study
+from wearout.thermal.from_parts import foster
 
 _P_W, _Q_VAR, _AMBIENT_C = 13_500.0, 6500.0, 28.0
 _CASE = "prototype-15kva"
 _CHOSEN = "The thermal values were chosen to meet it, so it validates nothing."
 
 
-def _settled(case: str, folder: Folder) -> list[dict[str, Any]]:
+def _settled(case: str, folder: Folder) -> list[Mapping[str, Heat]]:
     """The parts of each group of submodules, hottest first, from a run at that constant load."""
     load = pd.DataFrame({"p_w": [_P_W] * 4, "q_var": _Q_VAR, "ambient_c": _AMBIENT_C})
     setup = load_study(case, {"profile.step_s": 1}, profile=load)
-    return list(run_stages(setup, folder, until="thermal").facts("thermal")["groups"])
+    return list(run_stages(setup, folder, until="thermal").thermal.groups)
 
 
 def _ratio(study: Study) -> Floats:
-    point = operating_point(hardware.grid(study), _P_W, _Q_VAR)
+    point = operating_point(grid_of(study), _P_W, _Q_VAR)
     return np.asarray(study.topology.ratio(np.cos(point.angle_rad), point.modulation), np.float64)
 
 
 def losses(folder: Folder) -> Iterator[Row]:
     study = load_study(_CASE).study
-    point, ratio = operating_point(hardware.grid(study), _P_W, _Q_VAR), _ratio(study)
+    point, ratio = operating_point(grid_of(study), _P_W, _Q_VAR), _ratio(study)
     squares = study.topology.capacitor_squares(ratio, float(point.modulation))
     first_a, second_a = point.current_a * np.sqrt(2 * np.array(squares[:2]))
     for quantity, ours, recomputed in (
@@ -49,7 +50,7 @@ def losses(folder: Folder) -> Iterator[Row]:
     ):
         yield Row(quantity, float(ours), recomputed=recomputed)
     (parts,) = _settled(_CASE, folder)
-    loss_w = {part: values["loss_mean_w"] for part, values in parts.items()}
+    loss_w = {part: values.loss_mean_w for part, values in parts.items()}
     measured = "Zhang, Fig. 3.20"
     yield Row("Loss of S1, W", loss_w["S1"], recomputed="5.057")
     yield Row("Loss of D1, W", loss_w["D1"], recomputed="3.335")
@@ -59,7 +60,7 @@ def losses(folder: Folder) -> Iterator[Row]:
     why = "A measurement, given as roughly 0.8 W. The thesis's own model misses these by up to 8.2 %."
     yield Row("Loss of one capacitor, W", loss_w["C"], "0.8", "Zhang, section 2.5", DIFFERS, why, "0.728")
     for chip, published, recomputed in (("S2", "67", "66.95"), ("D2", "51", "50.96")):
-        ours_c = parts[chip]["temperature_mean_c"]
+        ours_c = parts[chip].temperature_mean_c
         yield Row(f"Junction of {chip}, °C", ours_c, published, measured, ASSUMED, _CHOSEN, recomputed)
 
 
@@ -68,8 +69,8 @@ def ripple() -> Iterator[Row]:
     ratio = _ratio(study)
     for chip, figures in (("S1", ("0.07485", "0.06750")), ("S2", ("0.05398", "0.05242"))):
         found = half_sine_k_per_w(
-            hardware.foster(study.device(chip)),
-            hardware.frequency_hz(study),
+            foster(study.device(chip)),
+            study.converter.frequency_hz or 0.0,
             study.topology.window_rad(study.topology.position(chip), ratio),
         )
         for side, ours, recomputed in zip(("peak", "trough"), found, figures, strict=True):
@@ -88,5 +89,5 @@ def cabinet(folder: Folder) -> Iterator[Row]:
     groups, k_per_w = _settled(case, folder), sum(load_study(case).study.capacitor.foster_k_per_w)
     why = "The case's rises were set from it, at 6.0 kvar, so it validates nothing."
     for name, parts, published in (("coolest", groups[-1], "41"), ("hottest", groups[0], "58")):
-        air_c = parts["C"]["temperature_mean_c"] - k_per_w * parts["C"]["loss_mean_w"]
+        air_c = parts["C"].temperature_mean_c - k_per_w * parts["C"].loss_mean_w
         yield Row(f"Air at the {name} submodule, °C", air_c, published, "Zhang, Fig. 3.22", ASSUMED, why)

@@ -1,22 +1,22 @@
 """A converter whose frequency and voltage change: an electrical log, and the base of the other ways in."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wearout.constants import STANDSTILL_HZ
 from wearout.errors import InputError
 from wearout.operation.duties.duty import Duty, Feed
-from wearout.operation.profile import Shape
-from wearout.parts import hardware
 from wearout.profiles.series import Chunk
-from wearout.streaming.streamed import Context
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
-from wearout.wear.miner import STANDSTILL_HZ
 
 _FEWEST_PULSES = 6
 """Assumed: with fewer in a period, means over a switching period no longer describe the losses."""
@@ -27,8 +27,14 @@ _NEEDED = {
 }
 
 
+@dataclass(frozen=True)
+class _Fastest:
+    peak_hz: float
+
+
 class Drive(Duty):
-    """Another way in overrides `takes`, `own_inputs` and `samples`."""
+    """A log of current, frequency and voltage. Other duties at variable speed override `takes`, `own_inputs`
+    and `samples`."""
 
     variable_speed = True
     _peak_a = _standstill_a = _peak_hz = 0.0
@@ -54,8 +60,8 @@ class Drive(Duty):
     def voltage_varies(self) -> bool:
         return "dc_voltage_v" in self.shape.columns
 
-    def own_inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
-        """What `samples` depends on, beside the DC voltage and the number of phases."""
+    def own_inputs(self, checksum: Checksum) -> dict[str, Any]:
+        """List what `samples` depends on, beside the DC voltage and the number of phases."""
         for key, columns in _NEEDED.items():
             if not set(columns) & set(self.shape.columns):
                 raise InputError(
@@ -65,8 +71,8 @@ class Drive(Duty):
         return table_values(self.study, "power", "scale")
 
     def samples(self, context: Context) -> Feed:
-        """What turns a profile's chunk, which has `dc_voltage_v` by then, into `current_a` (RMS),
-        `frequency_hz`, `modulation` and `power_factor`.
+        """Give the function that turns a profile's chunk, which has `dc_voltage_v` by then, into `current_a`
+        (RMS), `frequency_hz`, `modulation` and `power_factor`.
 
         The current lags, except where an optional `leading` is true. `speed_rpm` and `torque_nm` may be
         added, and the damage is then recorded by them too.
@@ -88,17 +94,17 @@ class Drive(Duty):
 
     @property
     def _modulation_at_one(self) -> float:
-        """Where the RMS voltage between the lines equals the DC voltage."""
+        """The modulation index at which the RMS voltage between the lines equals the DC voltage."""
         grid = self.study.topology.grid(1.0, 0.0)
         return grid.idle_modulation * grid.dc_voltage_v
 
     def modulation(
         self, voltage_v: NDArray[np.float32], dc_voltage_v: NDArray[np.float32]
     ) -> NDArray[np.float32]:
-        """From the RMS voltage between the lines."""
+        """Find the modulation index from the RMS voltage between the lines."""
         return np.asarray(self._modulation_at_one * voltage_v / np.maximum(dc_voltage_v, 1e-3), np.float32)
 
-    def inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+    def inputs(self, checksum: Checksum) -> dict[str, Any]:
         keys = ("phases",) if self.voltage_varies else ("phases", "dc_voltage_v")
         return (
             self.own_inputs(checksum)
@@ -140,39 +146,31 @@ class Drive(Duty):
 
         return feed
 
-    def facts(self) -> dict[str, Any]:
-        """Peaks, and the mean of a DC voltage that varies, while current flows."""
-        mean_v = float(f"{self._millivolts / 1000 / self._running:.4g}") if self._running else None
-        peaks = {"peak_a": self._peak_a, "standstill_peak_a": self._standstill_a, "peak_hz": self._peak_hz}
-        return peaks | {"dc_voltage_v": mean_v and max(mean_v, 1.0)}
+    def completed(self, power: PowerResult) -> PowerResult:
+        mean_v = max(float(f"{self._millivolts / 1000 / self._running:.4g}"), 1.0) if self._running else None
+        power = replace(power, peak_a=self._peak_a, standstill_peak_a=self._standstill_a, dc_voltage_v=mean_v)
+        return power.with_tally(_Fastest(self._peak_hz))
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
-        if (
-            pulses := self.study.converter.switching_frequency_hz / (power["peak_hz"] or 1e-9)
-        ) < _FEWEST_PULSES:
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
+        peak_hz = power.tally(_Fastest).peak_hz
+        pulses = self.study.converter.switching_frequency_hz / (peak_hz or 1e-9)
+        if pulses < _FEWEST_PULSES:
             yield (
-                f"The frequency reaches {power['peak_hz']:.4g} Hz, which leaves {pulses:.2g} pulses in a "
+                f"The frequency reaches {peak_hz:.4g} Hz, which leaves {pulses:.2g} pulses in a "
                 "period, too few for the loss model. Check the frequency or the speed, its unit, and "
                 "converter.switching_frequency_hz."
             )
 
-    def assumptions(self) -> Iterator[str]:
-        study = self.study
-        for chip in study.chip_names:
-            keys = study.device(chip)
-            if hardware.case_k_per_w(study, chip) and "case_tau_s" not in keys.model_fields_set:
-                yield f"{study.table(chip)}.case_tau_s = {keys.case_tau_s:g} (the default)"
-
     def remarks(self) -> Iterator[str]:
-        converter = self.study.converter
-        idle = [
-            f"converter.{key}"
-            for key in ("grid_voltage_v", "frequency_hz", "filter_inductance_h")
-            if getattr(converter, key)
-        ]
-        idle += ["power.reactive_var"] * bool(self.study.power.reactive_var)
-        idle += ["profile.scale_to_rated"] * (self.study.profile.scale_to_rated and not self.study.generator)
-        idle += ["ripple.method"] * (self.study.ripple.method != "instantaneous")
-        idle += ["cycles.envelope"] * (not self.study.cycles.envelope)
-        if idle:
+        study = self.study
+        is_set = {
+            "converter.grid_voltage_v": study.converter.grid_voltage_v,
+            "converter.frequency_hz": study.converter.frequency_hz,
+            "converter.filter_inductance_h": study.converter.filter_inductance_h,
+            "power.reactive_var": study.power.reactive_var,
+            "profile.scale_to_rated": study.profile.scale_to_rated and not study.generator,
+            "ripple.method": study.ripple.method != "instantaneous",
+            "cycles.envelope": not study.cycles.envelope,
+        }
+        if idle := [key for key, given in is_set.items() if given]:
             yield f"At variable speed, these keys have no effect: {', '.join(idle)}."

@@ -1,17 +1,17 @@
 """What the power stage, its recipe and the results need to know of a duty."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.operation.profile import Shape
 from wearout.profiles.series import Chunk
-from wearout.streaming.streamed import Context
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 
@@ -21,16 +21,16 @@ POWER_COLUMNS = (("p_w", "p_pu"), ("q_var", "q_pu"))
 
 @dataclass
 class Duty(ABC):
-    """Making one is cheap, and loads nothing: that is for `start`."""
+    """What a converter is used for. Making a duty is cheap, since only `start` reads files."""
 
     study: Study
     shape: Shape
     on_grid: bool = True
-    """False where it only gives the power of another duty."""
+    """This is false where the duty only supplies the power for another duty."""
     variable_speed: ClassVar[bool] = False
     """Whether its chunks are a drive's samples, and not P and Q on a grid."""
     tables: ClassVar[tuple[str, ...]] = ()
-    """Those of a study that describe it."""
+    """The tables of a study that describe this duty."""
 
     def __post_init__(self) -> None:
         if self.study.machine:
@@ -38,8 +38,8 @@ class Duty(ABC):
                 "The study has a [machine], but the profile is one of power or wind. Give a drive cycle, a "
                 "log of torque and speed or of the current, or remove the table."
             )
-        for key in ("dc_voltage_v", "grid_voltage_v", "frequency_hz") * self.on_grid:
-            if getattr(self.study.converter, key) is None:
+        for key in ("dc_voltage_v", "grid_voltage_v", "frequency_hz"):
+            if self.on_grid and getattr(self.study.converter, key) is None:
                 raise InputError(
                     f"converter.{key} is missing, and a converter on a grid needs it. Add it; or, if the "
                     "profile is a drive's log, name its current in profile.current."
@@ -47,15 +47,16 @@ class Duty(ABC):
 
     @staticmethod
     @abstractmethod
-    def takes(study: Study, shape: Shape) -> bool: ...
+    def takes(study: Study, shape: Shape) -> bool:
+        """Say whether a study with a profile of that shape has this duty."""
 
     @abstractmethod
-    def inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
-        """Everything beside the profile that its chunks depend on. A side file enters by its checksum."""
+    def inputs(self, checksum: Checksum) -> dict[str, Any]:
+        """List all that the power stage depends on, beside the profile. A file enters by its checksum."""
 
     @abstractmethod
     def start(self, context: Context) -> Feed:
-        """What turns each chunk in turn into `p_w`, `q_var` and whatever else the duty has."""
+        """Give the function that turns each chunk in turn into `p_w`, `q_var` and any further columns."""
 
     @property
     def needs_whole_profile(self) -> bool:
@@ -67,34 +68,36 @@ class Duty(ABC):
         """Whether the `dc_voltage_v` of its chunks takes the place of the study's."""
         return False
 
-    def facts(self) -> dict[str, Any]:
-        """What it has found by the last chunk, for the power stage's facts."""
-        return {}
+    def completed(self, power: PowerResult) -> PowerResult:
+        """Add to the power stage's result what the duty has found by the last chunk."""
+        return power
 
-    def results(self, power: Mapping[str, Any], hours_per_year: float) -> dict[str, Any]:
-        """Its own fields of a run's summary, from the power stage's facts."""
+    @staticmethod
+    def summary(missions: Sequence[tuple[PowerResult, float]]) -> dict[str, Any]:
+        """Give the duty's own fields of a summary, from each mission that has it, with its hours a year."""
         return {}
 
     def coarse_step(self) -> str:
-        """The warning on a profile whose step is long."""
+        """Word the warning on a profile whose step is long."""
         return (
             f"The profile's step of {self.shape.step_s:g} s hides the faster changes of load, so the chips' "
             "damage is likely to be understated, perhaps several times over."
         )
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterable[str]:
-        """From the facts of those two stages."""
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterable[str]:
+        """Say what may be wrong with the profile, or with what the duty made of it."""
         return ()
 
     def remarks(self) -> Iterable[str]:
-        """Lesser warnings, which come after those on the result."""
+        """Give the lesser warnings, which come after those on the result."""
         return ()
 
     def assumptions(self) -> Iterable[str]:
+        """Say what the duty assumes, beyond the study's own values."""
         return ()
 
     def defaults(self, table: str, *keys: str) -> list[str]:
-        """A sentence for each of those assumed defaults that the study leaves in force."""
+        """Name each of those assumed defaults that the study leaves in force."""
         values = getattr(self.study, table)
         return [
             f"{table}.{key} = {getattr(values, key):g} (the default)"
@@ -103,11 +106,13 @@ class Duty(ABC):
         ]
 
     def power_inputs(self) -> dict[str, Any]:
-        """Those of `at_the_grid`."""
-        return table_values(self.study, "power", "scale", *["reactive_var"] * (not self.shape.has_reactive))
+        """List the study's values that `at_the_grid` reads."""
+        if self.shape.has_reactive:
+            return table_values(self.study, "power", "scale")
+        return table_values(self.study, "power", "scale", "reactive_var")
 
     def scales(self, factor: float = 1.0) -> dict[str, float]:
-        """What each of a profile's power columns is multiplied by."""
+        """Give the factor by which each of a profile's power columns is multiplied."""
         keys = self.study.power
         base_w = keys.rated_w or keys.rated_va or 1.0
         return {
@@ -117,7 +122,7 @@ class Duty(ABC):
         }
 
     def at_the_grid(self, profile: Chunk, factor: float = 1.0) -> Chunk:
-        """P and Q from columns in watts or per unit, times `power.scale`. Without any Q, it is the
+        """Take P and Q from columns in watts or per unit, times `power.scale`. A profile without Q gets the
         study's."""
         power: Chunk = {}
         for column, per_unit in POWER_COLUMNS:
@@ -133,7 +138,7 @@ class Duty(ABC):
 
 
 def rated(study: Study, reason: str) -> dict[str, Any]:
-    """`power.rated_w` as an input of a stage."""
+    """Give `power.rated_w` as an input of a stage, which needs it for that `reason`."""
     if study.power.rated_w is None:
         raise InputError(
             f"power.rated_w is missing, and {reason} needs it. Give the converter's rated power in W."

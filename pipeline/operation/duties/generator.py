@@ -1,8 +1,8 @@
 """The machine side of a wind turbine's converter, which rectifies the power of a wind or load profile."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,24 @@ from wearout.operation.duties.drive import Drive
 from wearout.operation.duties.duty import Duty, Feed, rated
 from wearout.operation.duties.load import Load
 from wearout.operation.duties.wind import Wind
+from wearout.operation.grid import blocked_va
 from wearout.operation.models import generator as physics
-from wearout.operation.profile import Shape
-from wearout.parts import hardware
 from wearout.profiles.series import Chunk
-from wearout.streaming.streamed import Context
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 
 
+@dataclass(frozen=True)
+class _Drawing:
+    drawing_samples: int
+
+
 class Generator(Drive):
+    """Turns the turbine's power into the generator's current and frequency."""
+
     tables = ("generator",)
     _drawing = 0
 
@@ -31,7 +39,7 @@ class Generator(Drive):
 
     @cached_property
     def _turbine(self) -> Duty:
-        """The duty that the grid side would have."""
+        """The duty that the turbine's grid side has."""
         return (Wind if self.shape.is_wind else Load)(self.study, self.shape, on_grid=False)
 
     @cached_property
@@ -44,7 +52,7 @@ class Generator(Drive):
     def needs_whole_profile(self) -> bool:
         return self._turbine.needs_whole_profile
 
-    def own_inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+    def own_inputs(self, checksum: Checksum) -> dict[str, Any]:
         rated_v, dc_v = self._generator.rated_voltage_v, self.study.topology.dc_voltage_v
         modulation, limit = (
             self._modulation_at_one * rated_v / dc_v,
@@ -60,12 +68,12 @@ class Generator(Drive):
         return (
             self._turbine.inputs(checksum)
             | {f"generator.{key}": value for key, value in self._generator._asdict().items()}
-            | {"the power that blocks": hardware.blocked_va(self.study)}
+            | {"the power that blocks": blocked_va(self.study)}
         )
 
     def samples(self, context: Context) -> Feed:
         power, generator = self._turbine.start(context), self._generator
-        blocked_w = np.float32(hardware.blocked_va(self.study))
+        blocked_w = np.float32(blocked_va(self.study))
 
         def feed(profile: Chunk) -> Chunk:
             p_w = power(profile)["p_w"]
@@ -80,13 +88,13 @@ class Generator(Drive):
 
         return feed
 
-    def facts(self) -> dict[str, Any]:
-        return super().facts() | self._turbine.facts() | {"drawing_samples": self._drawing}
+    def completed(self, power: PowerResult) -> PowerResult:
+        return self._turbine.completed(super().completed(power)).with_tally(_Drawing(self._drawing))
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
         yield from super().warnings(profile, power)
         yield from self._turbine.warnings(profile, power)
-        if samples := power["drawing_samples"]:
+        if samples := power.tally(_Drawing).drawing_samples:
             yield (
                 f"The turbine's power is well below zero in {samples:,} samples, where the generator side is "
                 "taken to be blocked. If the file counts generated power as negative, set power.scale = -1."

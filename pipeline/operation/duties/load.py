@@ -1,24 +1,23 @@
 """A profile of P and Q themselves."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wearout.errors import InputError
 from wearout.operation.duties.duty import POWER_COLUMNS, Duty, Feed, rated
-from wearout.operation.profile import Shape
 from wearout.profiles.series import Chunk
-from wearout.streaming.streamed import Context
+from wearout.stages.profile import Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 
 
 def _peaks(chunks: Iterable[Chunk], scales: dict[str, float]) -> tuple[float, float]:
-    """The largest real and apparent power in a profile's own columns."""
+    """Find the largest real and apparent power in a profile's own columns."""
     peak_w = peak_va = 0.0
     for chunk in chunks:
         p_w, q_var = (
@@ -30,6 +29,8 @@ def _peaks(chunks: Iterable[Chunk], scales: dict[str, float]) -> tuple[float, fl
 
 
 class Load(Duty):
+    """Takes P and Q from the profile, and perhaps scales them to the rating."""
+
     @staticmethod
     def takes(study: Study, shape: Shape) -> bool:
         return True
@@ -41,7 +42,7 @@ class Load(Duty):
     def _any_rating(self, reason: str) -> dict[str, Any]:
         return table_values(self.study, "power", "rated_w", "rated_va") or rated(self.study, reason)
 
-    def inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+    def inputs(self, checksum: Checksum) -> dict[str, Any]:
         study, inputs = self.study, self.power_inputs()
         if study.profile.scale_to_rated:
             inputs |= self._any_rating("profile.scale_to_rated") | table_values(
@@ -54,7 +55,7 @@ class Load(Duty):
         return inputs
 
     def _to_rating(self, context: Context) -> float:
-        """The largest factor at which the profile passes neither the real nor the apparent rating."""
+        """Find the largest factor at which the profile passes neither the real nor the apparent rating."""
         keys, scales = self.study.power, self.scales()
         peak_w, peak_va = _peaks(
             context.profile([name for name in scales if name in self.shape.columns]), scales

@@ -1,7 +1,7 @@
 """A permanent-magnet machine's torque and speed."""
 
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,15 +9,27 @@ import numpy as np
 from wearout.errors import InputError, OverloadError
 from wearout.operation.duties.drive import Drive
 from wearout.operation.duties.duty import Feed
-from wearout.operation.profile import Shape, moment
+from wearout.operation.models import machine as physics
 from wearout.profiles.series import Chunk
-from wearout.streaming.streamed import Context
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 from wearout.text import number
 
 
+@dataclass(frozen=True)
+class _Held:
+    """The samples in which the machine cannot reach the torque, and the first of them."""
+
+    held_samples: int
+    first_held: Mapping[str, float] | None = None
+
+
 class Machine(Drive):
+    """Turns torque and speed into the machine's current, frequency and voltage."""
+
     tables: ClassVar[tuple[str, ...]] = ("machine",)
     _samples = _held = 0
     _first_held: dict[str, float] | None = None
@@ -35,6 +47,7 @@ class Machine(Drive):
         return "torque_nm" in shape.columns
 
     def shaft_inputs(self) -> dict[str, Any]:
+        """List the study's values that `shaft` reads."""
         if "speed_rpm" not in self.shape.columns:
             raise InputError(
                 "The profile has a torque, but no column speed_rpm. Add one, or name it in "
@@ -43,10 +56,10 @@ class Machine(Drive):
         return {}
 
     def shaft(self, profile: Chunk) -> Chunk:
-        """The `torque_nm` that is asked for, and `speed_rpm`."""
+        """Give the `torque_nm` that is asked for, and `speed_rpm`."""
         return profile
 
-    def own_inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+    def own_inputs(self, checksum: Checksum) -> dict[str, Any]:
         study = self.study
         return (
             self.shaft_inputs()
@@ -56,8 +69,6 @@ class Machine(Drive):
         )
 
     def samples(self, context: Context) -> Feed:
-        from wearout.operation.models import machine as physics
-
         assert self.study.machine is not None
         machine = physics.Machine(**self.study.machine.model_dump())
         limit, scale = np.float32(self.study.topology.modulation_limit), np.float32(self.study.power.scale)
@@ -98,16 +109,17 @@ class Machine(Drive):
 
         return feed
 
-    def facts(self) -> dict[str, Any]:
-        return super().facts() | {"held_samples": self._held, "first_held": self._first_held}
+    def completed(self, power: PowerResult) -> PowerResult:
+        return super().completed(power).with_tally(_Held(self._held, self._first_held))
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
         yield from super().warnings(profile, power)
-        if first := power["first_held"]:
+        held = power.tally(_Held)
+        if first := held.first_held:
             yield (
-                f"The machine cannot reach the torque in {power['held_samples']:,} of {profile['samples']:,} "
-                f"samples, and is held at its limit. The first is {moment(first['sample'], profile)}, which "
-                f"asks for {number(first['asked_nm'])} N·m at {number(first['at_rpm'])} rpm and gets "
+                f"The machine cannot reach the torque in {held.held_samples:,} of {profile.samples:,} "
+                f"samples, and is held at its limit. The first is {profile.moment(int(first['sample']))}, "
+                f"which asks for {number(first['asked_nm'])} N·m at {number(first['at_rpm'])} rpm and gets "
                 f"{number(first['given_nm'])}. Check machine.max_current_a and the DC voltage."
             )
 

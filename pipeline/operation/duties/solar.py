@@ -2,18 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from wearout.constants import YEAR_H
 from wearout.operation.duties.duty import Duty, Feed, rated
-from wearout.operation.profile import Shape
-from wearout.parts import hardware
+from wearout.operation.grid import grid_of
 from wearout.profiles.series import Chunk
-from wearout.streaming.streamed import Context
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.keys.pv import Pv
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
@@ -21,14 +22,28 @@ from wearout.text import duration, percent
 
 _WIND_M_S = 1.0
 _NIGHT_SHARE = 0.001
-"""Of the rating. Below it the array cannot keep the inverter running."""
+"""Below this share of the rating, the array cannot keep the inverter running."""
 _HIDDEN = {200: ("1 min", "10 to 15 %"), 1500: ("10 min", "42 to 57 %"), math.inf: ("1 h", "60 to 83 %")}
-"""By the step up to which it serves, the measurement in docs/solar.md."""
+"""What the measurement in docs/solar.md found, by the longest step that each finding is quoted for."""
 _USUAL_SIZES = (0.3, 3)
 _NOTABLE_SHARE = 0.05
 
 
+@dataclass(frozen=True)
+class _Means:
+    """The means over a profile, in which `clipping` is the share of the time."""
+
+    mean_poa_w_m2: float
+    mean_p_w: float
+    mean_clipped_w: float
+    mean_clipping: float
+    mean_held_w: float
+    """The power that was delivered while the DC voltage had to be held up for the grid."""
+
+
 class Solar(Duty):
+    """Turns the irradiance on the array into the inverter's power and DC voltage."""
+
     tables = ("pv",)
     _sums: Counter[str]
 
@@ -45,12 +60,12 @@ class Solar(Duty):
     def voltage_varies(self) -> bool:
         return self._pv.voltage_v is not None
 
-    def inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+    def inputs(self, checksum: Checksum) -> dict[str, Any]:
         study = self.study
         inputs = self.power_inputs() | rated(study, "a solar inverter")
         inputs |= table_values(study, "pv", "peak_w", "power_per_k", "losses", "night_var")
         if self.voltage_varies:
-            grid = hardware.grid(study)
+            grid = grid_of(study)
             inputs |= table_values(study, "pv", "voltage_v", "voltage_per_k")
             inputs["what the grid needs"] = [
                 float(f"{grid.idle_modulation * grid.dc_voltage_v / study.topology.modulation_limit:.12g}"),
@@ -62,7 +77,7 @@ class Solar(Duty):
         from wearout.operation.models import solar
 
         pv, study, self._sums = self._pv, self.study, Counter()
-        grid, limit, rated_w = hardware.grid(study), study.topology.modulation_limit, study.power.rated_w
+        grid, limit, rated_w = grid_of(study), study.topology.modulation_limit, study.power.rated_w
         assert rated_w is not None
 
         def feed(profile: Chunk) -> Chunk:
@@ -89,21 +104,25 @@ class Solar(Duty):
 
         return feed
 
-    def facts(self) -> dict[str, Any]:
-        """Means, rounded so that they do not depend on where chunks are cut."""
+    def completed(self, power: PowerResult) -> PowerResult:
+        """The means are rounded, so that they do not depend on where chunks are cut."""
         names = ("poa_w_m2", "p_w", "clipped_w", "clipping", "held_w")
-        return {f"mean_{name}": float(f"{self._sums[name] / self._sums['samples']:.8g}") for name in names}
+        means = (float(f"{self._sums[name] / self._sums['samples']:.8g}") for name in names)
+        return power.with_tally(_Means(*means))
 
-    def results(self, power: Mapping[str, Any], hours_per_year: float) -> dict[str, Any]:
-        kwh = hours_per_year / 1000
-        offered_w = power["mean_p_w"] + power["mean_clipped_w"]
+    @staticmethod
+    def summary(missions: Sequence[tuple[PowerResult, float]]) -> dict[str, Any]:
+        means = [(power.tally(_Means), hours) for power, hours in missions]
+        yield_kwh = math.fsum(each.mean_p_w * hours for each, hours in means) / 1000
+        clipped_kwh = math.fsum(each.mean_clipped_w * hours for each, hours in means) / 1000
+        sun_kwh_per_m2 = math.fsum(each.mean_poa_w_m2 * hours for each, hours in means) / 1000
         return {
             "pv": {
-                "irradiation_kwh_per_m2_per_year": power["mean_poa_w_m2"] * kwh,
-                "yield_kwh_per_year": power["mean_p_w"] * kwh,
-                "clipped_kwh_per_year": power["mean_clipped_w"] * kwh,
-                "clipped_share": power["mean_clipped_w"] / offered_w if offered_w else 0.0,
-                "clipping_h_per_year": power["mean_clipping"] * hours_per_year,
+                "irradiation_kwh_per_m2_per_year": sun_kwh_per_m2,
+                "yield_kwh_per_year": yield_kwh,
+                "clipped_kwh_per_year": clipped_kwh,
+                "clipped_share": clipped_kwh / (yield_kwh + clipped_kwh) if clipped_kwh else 0.0,
+                "clipping_h_per_year": math.fsum(each.mean_clipping * hours for each, hours in means),
             }
         }
 
@@ -116,18 +135,18 @@ class Solar(Duty):
             "depending on the lifetime model; on clear days, almost none."
         )
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
-        study = self.study
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
+        study, means = self.study, power.tally(_Means)
         size = self._pv.peak_w / (study.power.rated_w or 1)
         if not _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
             yield f"pv.peak_w is {size:.3g} times power.rated_w, where 1 to 1.5 is usual. Both are in W."
-        if power["mean_held_w"] > _NOTABLE_SHARE * power["mean_p_w"]:
+        if means.mean_held_w > _NOTABLE_SHARE * means.mean_p_w:
             yield (
-                f"For {percent(power['mean_held_w'] / power['mean_p_w'])} of the yield, the array's voltage "
+                f"For {percent(means.mean_held_w / means.mean_p_w)} of the yield, the array's voltage "
                 "is below what the grid needs, and the DC voltage was held at that. The power lost by it, "
                 "or a boost stage, is not computed (pv.voltage_v)."
             )
-        covered_s = profile["samples"] * self.shape.step_s
+        covered_s = profile.duration_s
         if covered_s < 0.9 * YEAR_H * 3600 and not (study.profile.runs_per_year or study.mission):
             yield (
                 f"The profile covers {duration(covered_s)}, and the yield and the life take the whole year "
@@ -145,6 +164,8 @@ class Solar(Duty):
             yield "profile.scale_to_rated has no effect on irradiance, whose power follows pv.peak_w."
 
     def assumptions(self) -> Iterator[str]:
-        yield from self.defaults("pv", "power_per_k", "losses", *["voltage_per_k"] * self.voltage_varies)
+        yield from self.defaults("pv", "power_per_k", "losses")
+        if self.voltage_varies:
+            yield from self.defaults("pv", "voltage_per_k")
         wind = "" if "array_wind_m_s" in self.shape.columns else f", in a wind of {_WIND_M_S:g} m/s"
         yield f"The cells' temperature is that of an open rack by Faiman's model{wind}."

@@ -1,6 +1,7 @@
 """A drive cycle: a vehicle's speed and the road's grade."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.operation.duties.machine import Machine
 from wearout.operation.models import vehicle as physics
-from wearout.operation.profile import Shape
 from wearout.profiles.series import Chunk
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 
@@ -17,6 +19,8 @@ _SLOWEST_LOG_S = 60
 
 
 class Vehicle(Machine):
+    """Turns a vehicle's motion into the torque and speed of its machine."""
+
     tables = ("vehicle", "machine")
     _speeds_um_s = 0
     """Whole numbers add up to the same sum however the series is cut."""
@@ -52,10 +56,10 @@ class Vehicle(Machine):
         )
         return {"torque_nm": torque_nm.astype(np.float32), "speed_rpm": speed_rpm.astype(np.float32)}
 
-    def facts(self) -> dict[str, Any]:
-        return super().facts() | {"distance_km": self._speeds_um_s * self.shape.step_s / 1e9}
+    def completed(self, power: PowerResult) -> PowerResult:
+        return replace(super().completed(power), distance_km=self._speeds_um_s * self.shape.step_s / 1e9)
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
         yield from super().warnings(profile, power)
         if self.study.profile.runs_per_year is None:
             yield (

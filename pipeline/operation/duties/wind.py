@@ -1,26 +1,38 @@
 """A wind farm's grid side."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from wearout.operation.duties.duty import Duty, Feed, rated
-from wearout.operation.profile import COARSE_S, Shape
-from wearout.streaming.streamed import Context
+from wearout.operation.models.wind import CurvePower, StochasticPower
+from wearout.operation.profile import COARSE_S
+from wearout.profiles.wind.power_curve import generic_curve, read_curve
+from wearout.stages.power import PowerResult
+from wearout.stages.profile import ProfileResult, Shape
+from wearout.streaming.streamed import Checksum, Context
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 
 _EARLY_CUT_OUT_M_S = 20
 
 
+@dataclass(frozen=True)
+class _Curve:
+    cut_out_m_s: float | None = None
+
+
 class Wind(Duty):
+    """Turns the wind's speed into the turbines' power."""
+
     _cut_out_m_s: float | None = None
 
     @staticmethod
     def takes(study: Study, shape: Shape) -> bool:
         return shape.is_wind
 
-    def inputs(self, checksum: Callable[[Path], str]) -> dict[str, Any]:
+    def inputs(self, checksum: Checksum) -> dict[str, Any]:
         study = self.study
         inputs = self.power_inputs() | rated(study, "a wind profile") | table_values(study, "power", "model")
         if study.power.curve_file:
@@ -30,9 +42,6 @@ class Wind(Duty):
         return inputs
 
     def start(self, context: Context) -> Feed:
-        from wearout.operation.models.wind import CurvePower, StochasticPower
-        from wearout.profiles.wind.power_curve import generic_curve, read_curve
-
         keys = self.study.power
         curve = read_curve(Path(keys.curve_file)) if keys.curve_file else generic_curve()
         self._cut_out_m_s = curve.cut_out_m_s
@@ -43,14 +52,14 @@ class Wind(Duty):
         )
         return lambda profile: self.at_the_grid(profile | {"p_pu": turbines.feed(profile["wind_m_s"])})
 
-    def facts(self) -> dict[str, Any]:
-        return {"cut_out_m_s": self._cut_out_m_s}
+    def completed(self, power: PowerResult) -> PowerResult:
+        return power.with_tally(_Curve(self._cut_out_m_s))
 
-    def warnings(self, profile: Mapping[str, Any], power: Mapping[str, Any]) -> Iterator[str]:
-        cut_out_m_s = power.get("cut_out_m_s")
+    def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
+        cut_out_m_s = power.tally(_Curve).cut_out_m_s
         if self.study.profile.scale_to_rated:
             yield "profile.scale_to_rated has no effect on a wind profile, whose power follows power.rated_w."
-        if cut_out_m_s and cut_out_m_s < min(_EARLY_CUT_OUT_M_S, profile["extremes"]["wind_m_s"][1]):
+        if cut_out_m_s and cut_out_m_s < min(_EARLY_CUT_OUT_M_S, profile.extremes["wind_m_s"][1]):
             yield (
                 f"The power curve ends at {cut_out_m_s:g} m/s, so the turbines stop in stronger wind. If "
                 "they run on, add a row for their cut-out speed to power.curve_file."

@@ -11,7 +11,6 @@ from wearout.reports.keeping import Brief, rows_of
 from wearout.reports.page import Highlight
 from wearout.reports.run.inputs import profile_name
 from wearout.reports.tables import Column, Table
-from wearout.results.caveats import ELECTROLYTIC_YEARS
 from wearout.text import (
     LONGEST_YEARS,
     capped_km,
@@ -23,6 +22,7 @@ from wearout.text import (
     probability,
     span,
 )
+from wearout.wear.capacitor import ELECTROLYTIC_YEARS
 
 _LONGEST_SHOWN_YEARS = 10_000
 """A converter has many of each part, so a part's life matters well beyond the converter's."""

@@ -10,8 +10,6 @@ import numpy as np
 from wearout.analyses.wear import Wear
 from wearout.arrays import Floats
 from wearout.cycles.sets import Cycles
-from wearout.cycles.table import read_cycles
-from wearout.engine.missions import profiles_per_year
 from wearout.engine.runner import Run
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel, ModelError
@@ -22,8 +20,8 @@ from wearout.reports.charts.heat import heat_map
 from wearout.reports.charts.lines import Line, Mark, Shade, xy_chart
 from wearout.reports.page import Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.results.summary import worst_group
 from wearout.text import duration, exponential, percent, short
+from wearout.wear.junction import junction_fatigue
 
 _CYCLE_COLUMNS = [
     Column("chip", "Chip"),
@@ -128,13 +126,11 @@ def from_stages(run: Run, components: Mapping[str, Any]) -> list[Figure]:
         wear = Wear.of(run, chip).harmful()
         if wear and math.isclose(wear.damage.sum(), components[chip]["damage_per_year"], rel_tol=1e-6):
             return _rainflow(wear)[0]
-    stored = read_cycles(run.stages["cycles"], worst_group(run))
-    cycles = Cycles.joined(stored.slow[chip], stored.periodic[chip])
+    cycles = junction_fatigue(run, chip).cycles
     if not cycles.count.size:
         raise InputError(f"{chip} has no temperature cycles, so there is nothing to plot.")
     swings, means = _edges(cycles)
     count = _binned(cycles, swings, cycles.mean_c, means, cycles.count)
-    count *= profiles_per_year(run.setup, run.stages["profile"])
     chart = heat_map(
         *(
             count[::-1],

@@ -1,0 +1,104 @@
+"""Fatigue by temperature cycles: Miner's sum under a lifetime model (Zhang, eq 4.3)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Floats
+from wearout.constants import STANDSTILL_HZ
+from wearout.cycles.sets import Cycles
+from wearout.lifetime_models import LifetimeModel
+from wearout.stages.damage import Damage
+from wearout.text import percent
+from wearout.wear.response import Draws, site_speed, thesis_speed, thinned
+from wearout.wear.way import Wear
+
+_VARIABLES = {"swing_k": "swing", "heating_s": "heating time"}
+
+
+def cycle_damage(model: LifetimeModel, cycles: Cycles) -> Floats:
+    """Find the damage of each row, which is its count over its cycles to failure."""
+    if cycles.count.size == 0:
+        return np.zeros(0)
+    return cycles.count / model.cycles_to_failure(cycles.swing_k, cycles.mean_c, cycles.heating_s)
+
+
+@dataclass(frozen=True)
+class Fatigue(Wear):
+    """One part's cycles under one lifetime model."""
+
+    model: LifetimeModel
+    slow: Cycles
+    periodic: Cycles
+    base_c: float = 0.0
+    """The mean temperature above which an error in the losses or the cooling scales every temperature."""
+
+    @property
+    def failure_fraction(self) -> float:
+        return self.model.failure_fraction
+
+    @property
+    def has_elastic_limit(self) -> bool:
+        return self.model.elastic_k > 0
+
+    @cached_property
+    def cycles(self) -> Cycles:
+        """The slow cycles, followed by the periodic ones."""
+        return Cycles.joined(self.slow, self.periodic)
+
+    @cached_property
+    def _few(self) -> Cycles:
+        return thinned(self.cycles)
+
+    def damage(self) -> Damage:
+        cycles, sites = self.cycles, self.model.sites()
+        by_site = {name: cycle_damage(site, cycles) for name, site in sites.items()}
+        totals = {name: float(damage.sum()) for name, damage in by_site.items()}
+        worst = max(totals, key=totals.__getitem__)
+        damage, slow_rows = by_site[worst], self.slow.count.size
+
+        def share(rows: NDArray[np.bool_]) -> float:
+            return min(float(damage[rows].sum()) / (totals[worst] or 1.0), 1.0)
+
+        outside = sites[worst].outside(cycles.swing_k, cycles.mean_c, cycles.heating_s)
+        frequency_hz = cycles.motion.get("frequency_hz")
+        return Damage(
+            damage_per_year=totals[worst],
+            damage_slow_per_year=float(damage[:slow_rows].sum()),
+            damage_periodic_per_year=float(damage[slow_rows:].sum()),
+            extrapolated_share=share(np.logical_or.reduce(list(outside.values()))),
+            extrapolated_by={variable: share(rows) for variable, rows in outside.items()},
+            sites=totals,
+            standstill_share=None if frequency_hz is None else share(np.abs(frequency_hz) < STANDSTILL_HZ),
+        )
+
+    def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
+        return site_speed(self.model.sites()[site], self._few, self.base_c, rise, exponent)
+
+    def thesis_lives(self, sites: Mapping[str, float], draws: Draws) -> Floats:
+        """The first site to fail ends a life."""
+        worst = np.zeros_like(draws.rise)
+        for coefficient, (name, site) in zip(draws.coefficient, self.model.sites().items(), strict=False):
+            if sites[name] > 0:
+                speed = thesis_speed(site, self._few, self.base_c, draws)
+                worst = np.maximum(worst, sites[name] * speed / coefficient)
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / worst
+
+
+def extrapolation(model_name: str, what: str, damage: Damage) -> Iterator[str]:
+    """Say how much of the damage of `what` rests on extrapolation, if any does."""
+    if damage.extrapolated_share and damage.extrapolated_share >= 0.005:
+        causes = ", ".join(
+            f"{_VARIABLES.get(variable, 'temperature')} {percent(share)}"
+            for variable, share in (damage.extrapolated_by or {}).items()
+            if share >= 0.005
+        )
+        sentence = (
+            f"{percent(damage.extrapolated_share)} of the damage of {what} is extrapolated: it comes from "
+            f"cycles outside the range that the {model_name} model was tested on"
+        )
+        yield f"{sentence} ({causes})." if causes else f"{sentence}."

@@ -1,0 +1,114 @@
+"""What the engine needs to know of a way in which parts fail.
+
+A way gathers what it needs of the long series into a few rows, which the cycles stage stores. If it is a kind
+of wear-out, it then turns those rows into a damage, so that another model never reads the series again.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+from wearout.arrays import Floats
+from wearout.cycles.table import Rows
+from wearout.losses.series import LossSeries
+from wearout.parts.layout import Layout, Part
+from wearout.profiles.series import Chunk
+from wearout.stages.damage import Damage
+from wearout.stages.profile import Shape
+from wearout.stages.run import Run
+from wearout.streaming.streamed import Context
+from wearout.study.loading import Setup
+from wearout.study.schema import Study
+from wearout.wear.response import Draws
+
+
+class Samples(NamedTuple):
+    """One chunk, for one group of submodules."""
+
+    losses: LossSeries
+    thermal: Chunk
+
+
+class Gatherer(ABC):
+    """Condenses the series of one part in one group of submodules."""
+
+    @abstractmethod
+    def feed(self, samples: Samples) -> None:
+        """Take the next chunk."""
+
+    def rows(self) -> Rows:
+        """Give the rows for the cycles stage's table by their kinds, after the last chunk."""
+        return {}
+
+    def figures(self) -> dict[str, float]:
+        """Give the fields of a chip's `Junction` that this gatherer has found, after the `rows`."""
+        return {}
+
+
+class Wear(ABC):
+    """One way of wearing out, applied to a year of one part's rows."""
+
+    @property
+    def failure_fraction(self) -> float:
+        """The share of the parts that has failed once the damage reaches 1."""
+        return 0.1
+
+    @property
+    def has_elastic_limit(self) -> bool:
+        """Whether small loads do no damage at all, so that some drawn lives are endless."""
+        return False
+
+    @abstractmethod
+    def damage(self) -> Damage:
+        """Sum up the damage of a year."""
+
+    @abstractmethod
+    def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
+        """Find how many times as fast a site wears at each factor on the temperatures' rises, and at each
+        shift of the swing exponent."""
+
+    @abstractmethod
+    def thesis_lives(self, sites: Mapping[str, float], draws: Draws) -> Floats:
+        """Find a life in years for each draw by the thesis's method, from each site's damage per year."""
+
+
+class Way(ABC):
+    """A way in which parts fail."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def parts(self, study: Study, layout: Layout) -> Iterable[Part]:
+        """List the parts that the study assesses in this way."""
+
+    @abstractmethod
+    def gathering_inputs(self, study: Study, layout: Layout, shape: Shape) -> dict[str, Any]:
+        """List the study's values that the gatherers read, for the key of the cycles stage."""
+
+    @abstractmethod
+    def gatherers(self, context: Context, part: Part) -> Callable[[], Gatherer]:
+        """Give the function that makes a part's gatherer, which is called for each group of submodules."""
+
+    def warnings(self, run: Run) -> Iterable[str]:
+        """Say what may be wrong with this way's results, in a run that has reached the cycles."""
+        return ()
+
+    def assumptions(self, run: Run) -> Iterable[str]:
+        """Say what this way assumes, beyond the study's own values."""
+        return ()
+
+
+class WearOut(Way):
+    """A way to fail that grows more likely with age."""
+
+    @abstractmethod
+    def damage_inputs(self, setup: Setup, layout: Layout) -> dict[str, Any]:
+        """List all that `wear` depends on beside the rows, for the key of the damage stage."""
+
+    @abstractmethod
+    def wear(self, run: Run, part: Part, rows: Rows) -> Wear:
+        """Apply the study's model to a year of the part's rows."""
+
+    @abstractmethod
+    def table(self, part: Part) -> str:
+        """Name the study's table that holds the model."""
