@@ -19,9 +19,12 @@ from scipy.signal import lfilter
 from wearout.constants import YEAR_S
 from wearout.converters.operating_point import operating_point
 from wearout.cycles.ripple.half_sine import half_sine_k_per_w
-from wearout.losses.stage import coefficients
-from wearout.parts import hardware
+from wearout.losses.switched import coefficients
+from wearout.operation.grid import grid_of
+from wearout.parts import layout_of
 from wearout.study.loading import load_study
+from wearout.thermal.from_parts import case_k_per_w, foster
+from wearout.wear.capacitor import capacitor_law
 
 CHIPS = ("S1", "D1", "S2", "D2")
 FEEDBACK_ROUNDS = 3
@@ -61,7 +64,7 @@ def temperatures(study, loss, ambient_c):
         }
         heatsink_c = ambient_c + response(study.heatsink, sum(watts.values()))
         for chip in CHIPS:
-            own_k = hardware.case_k_per_w(study, chip) * watts[chip] + response(
+            own_k = case_k_per_w(study, layout_of(study).chips[chip]) * watts[chip] + response(
                 study.device(chip), watts[chip]
             )
             junction_c[chip] = heatsink_c + own_k
@@ -77,7 +80,7 @@ def miner(count, swing_k, max_c, heating_s):
 def chip_damage(study, chip, slow_c, loss_w, ratio, out):
     nodes = np.linspace(-0.6, 0.6, 65)
     window_rad = partial(study.topology.window_rad, study.topology.position(chip))
-    per_watt = half_sine_k_per_w(hardware.foster(study.device(chip)), 50, window_rad(nodes))
+    per_watt = half_sine_k_per_w(foster(study.device(chip)), 50, window_rad(nodes))
     peak_k, trough_k = (loss_w * np.interp(ratio, nodes, each) for each in per_watt)
     _, _, count, start, end = np.array(list(rainflow.extract_cycles(slow_c.tolist()))).T
     start, end = start.astype(np.intp), end.astype(np.intp)
@@ -99,14 +102,14 @@ def main(profile_path, out):
     series = profile[["p_w", "q_var", "ambient_c"]].astype(np.float32)
     series.to_parquet(out / "profile.parquet")
     series[["p_w", "q_var"]].to_parquet(out / "power.parquet")
-    point = operating_point(hardware.grid(study), series.p_w, series.q_var)
+    point = operating_point(grid_of(study), series.p_w, series.q_var)
     ratio = point.modulation * np.cos(point.angle_rad) / 2
     loss = losses(study, point, ratio)
     pd.DataFrame(loss, dtype=np.float32).to_parquet(out / "losses.parquet")
     slow_c, watts = temperatures(study, loss, series.ambient_c.to_numpy(np.float64))
     pd.DataFrame(slow_c, dtype=np.float32).to_parquet(out / "thermal.parquet")
     damage = {chip: chip_damage(study, chip, slow_c[chip], watts[chip], ratio, out) for chip in CHIPS}
-    damage["C"] = float(hardware.capacitor_law(study).damage(slow_c["C"], 1 / 3600))
+    damage["C"] = float(capacitor_law(layout_of(study)).damage(slow_c["C"], 1 / 3600))
     print(json.dumps({part: value * YEAR_S / len(profile) for part, value in damage.items()}))
 
 

@@ -36,7 +36,7 @@ LOADED = [
         "wearout.reports.run.report",
         "wearout.profiles.reading",
     ),
-    *("wearout.thermal.stage", "wearout.cycles.stage"),
+    *("wearout.thermal.stage", "wearout.wear.cycles_stage"),
 ]
 
 
@@ -136,9 +136,11 @@ def moved(before, now, rel=1e-3):
 
 
 def losses_at(study, p_w, q_var):
-    from wearout.losses.stage import Losses
+    from wearout.losses.stage import loss_source
+    from wearout.stages.profile import Shape
 
-    return Losses(study).feed({"p_w": np.float32(np.ravel(p_w)), "q_var": np.float32(np.ravel(q_var))})
+    power = {"p_w": np.float32(np.ravel(p_w)), "q_var": np.float32(np.ravel(q_var))}
+    return loss_source(study, Shape(1.0, ["p_w", "q_var", "ambient_c"], False, 1.0)).losses({"power": power})
 
 
 def reference_cycles(series):

@@ -7,12 +7,13 @@ from typing import Any
 
 from wearout.converters.mmc import HalfBridge
 from wearout.engine.many import Batch, Progress
-from wearout.engine.runner import Run
 from wearout.errors import OverloadError
 from wearout.reliability.assessment import against_spares
 from wearout.reliability.part_lives import group_wear, stored_weibulls
 from wearout.reliability.stage import converter_of
 from wearout.reliability.system import Converter
+from wearout.stages.run import Run
+from wearout.stages.stored_form import stored_form
 from wearout.store.folder import Folder
 from wearout.study.loading import Setup
 from wearout.study.schema import Study
@@ -22,8 +23,8 @@ MOST_SAMPLES = 1_000_000
 
 
 def own_converter(run: Run) -> Converter:
-    groups = stored_weibulls(run.facts("reliability"), run.setup.study.reliability.method)
-    return converter_of(run.setup, run.stages, groups)
+    """Give the system of a run that has reached the reliability stage."""
+    return converter_of(run, stored_weibulls(run))
 
 
 def _sharing(study: Study) -> int:
@@ -55,21 +56,19 @@ def arm_converter(own: Converter, run: Run) -> Converter:
     """Give the system of a run of `run_arm`. An arm of unequal submodules keeps its mix from `own`."""
     study, groups = run.setup.study, own.groups
     if _sharing(study) != _sharing(own.study):
-        wear = (
-            group_wear(run.setup, run.stages, group) for group in range(len(run.facts("damage")["groups"]))
-        )
+        wear = (group_wear(run, group) for group in range(len(run.damage.groups)))
         method = study.reliability.method
         groups = [{part: each.weibull(method)[0] for part, each in parts.items()} for parts in wear]
     placed = _with_converter(run.setup, own.study.converter)
-    return replace(converter_of(placed, run.stages, groups), study=study)
+    return replace(converter_of(replace(run, setup=placed), groups), study=study)
 
 
 def with_other_spares(run: Run, progress: Progress | None = None) -> Run:
     """Add the figures for other numbers of spares, which the run's reliability stage had to leave out."""
-    facts, own = run.facts("reliability"), own_converter(run)
-    if not own.shares_load or run.facts("profile")["samples"] * len(own.groups) > MOST_SAMPLES:
+    system, own = run.reliability.system, own_converter(run)
+    if not own.shares_load or run.samples * len(own.groups) > MOST_SAMPLES:
         return run
-    own.lives = facts["system"]["converter"]
+    own.lives = system["converter"]
 
     @cache
     def others(spares: int) -> Converter | None:
@@ -82,5 +81,6 @@ def with_other_spares(run: Run, progress: Progress | None = None) -> Run:
             return None
 
     with Batch(Folder(run.folder.aside, run.folder), progress) as batch:
-        facts = facts | {"system": facts["system"] | against_spares(own, others)}
-    return replace(run, stages=run.stages | {"reliability": replace(run.stages["reliability"], facts=facts)})
+        completed = replace(run.reliability, system={**system, **against_spares(own, others)})
+    stored = replace(run.stages["reliability"], facts=stored_form(completed))
+    return replace(run, stages=run.stages | {"reliability": stored})

@@ -17,12 +17,11 @@ from wearout.profiles.errors import StartOver
 from wearout.profiles.options import ReadOptions
 from wearout.profiles.reading import open_temperature
 from wearout.profiles.series import Profile
-from wearout.results.caveats import extrapolation
 from wearout.study.keys.method import Lifetime
 from wearout.study.loading import lifetime_model
 from wearout.study.merging import nested
 from wearout.study.validation import Table, validated
-from wearout.wear.miner import chip_damage
+from wearout.wear.fatigue import Fatigue, extrapolation
 
 _COARSE_S = 10
 _OF_OTHER_COLUMNS = {key for role, each in CARRIED.items() for key in (role, each.unit_key)}
@@ -96,26 +95,28 @@ def series_damage(
     series = open_temperature(source, column, keys.profile)
     counter, samples = _count(series, progress)
     cycles = _cycles(counter, repeats=False)
-    damage = chip_damage(model.for_chip("igbt"), cycles)
+    of_igbt, no_ripple = model.for_chip("igbt"), cycles.rows(slice(0))
+    # `Fatigue` calls its sums yearly, but here they are those of the series.
+    damage = Fatigue(of_igbt, cycles, no_ripple).damage()
     duration_s = samples * series.step_s
-    each_time = chip_damage(model.for_chip("igbt"), _cycles(counter, keys.profile.repeats))
-    per_year = each_time.slow * YEAR_S / duration_s
+    each_time = Fatigue(of_igbt, _cycles(counter, keys.profile.repeats), no_ripple).damage()
+    per_year = each_time.damage_per_year * YEAR_S / duration_s
     if not math.isfinite(per_year):
         raise InputError("The damage of this series is too large to compute. Check the lifetime keys.")
     result: dict[str, Any] = {
         "cycles": float(cycles.count.sum()),
-        "damage": damage.slow,
+        "damage": damage.damage_per_year,
         "damage_per_year": per_year,
         "extrapolated_share": damage.extrapolated_share,
-        "extrapolated_by": damage.outside,
+        "extrapolated_by": damage.extrapolated_by,
         "swing_max_k": float(cycles.swing_k.max(initial=0)),
         "lifetime_model": model.name,
         "profile": {"samples": samples, "step_s": series.step_s, "duration_s": duration_s},
     }
-    if "" not in damage.sites:
+    if "" not in damage.by_site:
         result["sites"] = damage.sites
     notes = series.notes()
-    warnings = [*notes.warnings, *extrapolation(model.name, {"this series": result}), *model.caveats()]
+    warnings = [*notes.warnings, *extrapolation(model.name, "this series", damage), *model.caveats()]
     if series.step_s > _COARSE_S:
         warnings.append(
             f"A step of {series.step_s:g} s hides a junction's faster cycles, so the damage is likely to be "

@@ -195,7 +195,7 @@ class Batch:
         for setup, plan in planned:
             keys = dict(zip(STAGES, plan.keys, strict=True))
             todo = [stage for stage in STAGES if keys[stage] not in seen]
-            for stage, read in sources(todo, LONG_STAGES, setup.study.cabinet is not None).items():
+            for stage, read in sources(todo, LONG_STAGES, setup.study).items():
                 if read:
                     places[keys[stage]] = self.scratch / f"{stage}-{keys[stage]}.parquet"
             seen.update(plan.keys)

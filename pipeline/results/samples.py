@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.constants import CAPACITOR
 from wearout.engine.runner import Run
 from wearout.errors import InputError
+from wearout.losses.stage import loss_source
 from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.series import Chunk
 from wearout.store.parquet import read_rows
@@ -44,18 +44,15 @@ def path_of(run: Run, stage: str) -> Path:
 
 
 def _losses(run: Run, span: range) -> Iterator[Chunk]:
-    from wearout.losses.stage import Losses
-    from wearout.operation.duties import duty_of
-    from wearout.operation.profile import Shape
-
-    study = run.setup.study
-    losses = Losses(study, duty_of(study, Shape(**run.facts("profile")["shape"])).voltage_varies)
+    source, layout = loss_source(run.study, run.profile.shape), run.layout
     blocks = (fixed_blocks(chunks(run, stage, span), _BLOCK_SAMPLES) for stage in stages_read("losses"))
     for power, thermal in zip(*blocks, strict=True):
-        found, watts = losses.feed(power), {}
-        for row, chip in enumerate(study.chip_names):
-            watts[f"{chip}_w"] = found.chip_w(row, study.device(chip).reference_c, thermal[f"{chip}_c"])
-        yield watts | {f"{CAPACITOR}_w": found.capacitor_w}
+        found, watts = source.losses({"power": power}), {}
+        for row, (name, chip) in enumerate(layout.chips.items()):
+            watts[f"{name}_w"] = found.chip_w(row, chip.keys.reference_c, thermal[f"{name}_c"])
+        if layout.capacitor:
+            watts[f"{layout.capacitor.name}_w"] = found.capacitor_w
+        yield watts
 
 
 def chunks(run: Run, stage: str, span: range, columns: Sequence[str] | None = None) -> Iterator[Chunk]:

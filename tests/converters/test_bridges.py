@@ -202,3 +202,11 @@ def test_only_the_topologies_and_the_validation_know_a_chips_name():
         if path.suffix in (".py", ".html", ".css") and named.search(path.read_text("utf-8"))
     }
     assert knowing == {"pipeline/converters", "pipeline/analyses/validation"}
+
+
+def test_nothing_after_the_losses_knows_a_topology():
+    rooms = ("thermal", "cycles", "wear", "reliability", "stages", "engine", "results")
+    knowing = re.compile(r"\.topology\b|\.chip_names\b|study\.device\(|converters\.topology")
+    paths = [path for room in rooms for path in (Path(__file__).parents[2] / "pipeline" / room).rglob("*.py")]
+    assert len(paths) > 50
+    assert [path.name for path in paths if knowing.search(path.read_text("utf-8"))] == []

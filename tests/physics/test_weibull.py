@@ -7,9 +7,11 @@ from scipy import stats
 import wearout
 from wearout import lifetime_models
 from wearout.cycles.sets import Cycles
-from wearout.reliability.monte_carlo import Draws, capacitor_lives, chip_lives, fit_lives, thinned
+from wearout.reliability.monte_carlo import fit_lives
 from wearout.reliability.weibull import misfit
-from wearout.wear.miner import CapacitorLaw
+from wearout.wear.capacitor import Ageing, CapacitorLaw
+from wearout.wear.fatigue import Fatigue
+from wearout.wear.response import Draws
 
 
 @pytest.mark.parametrize("shape", [0.3, 1, 2.5, 40])
@@ -66,7 +68,7 @@ def test_drawn_chip_lives_equal_miners_sum_repeated(elastic_k):
         lifetime_models.get("lesit", elastic_k=elastic_k),
         Cycles(swing, mean, heating, np.ones(5000)),
     )
-    found = chip_lives(model, thinned(cycles), {"": damage(1, 1, 1)}, 28, draws)
+    found = Fatigue(model, cycles, cycles.rows(slice(0)), 28).thesis_lives({"": damage(1, 1, 1)}, draws)
     expected = [
         1 / damage(*each) for each in zip(draws.coefficient[0], draws.exponent, draws.rise, strict=True)
     ]
@@ -85,8 +87,8 @@ def test_drawn_capacitor_lives_equal_the_law_repeated():
             hours / (3000 * life * 2 ** ((57 - rise * (temperature - 28)) / 10) * 0.6 ** (-5 * exponent))
         )
 
-    found = capacitor_lives(
-        CapacitorLaw(3000, 85, 10, 0.6, 5), temperature, hours, damage(1, 1, 1), 28, draws
+    found = Ageing(CapacitorLaw(3000, 85, 10, 0.6, 5), temperature, hours, 28).thesis_lives(
+        {"": damage(1, 1, 1)}, draws
     )
     expected = [
         1 / damage(*each) for each in zip(draws.coefficient[0], draws.exponent, draws.rise, strict=True)

@@ -1,12 +1,13 @@
 """A service life of separate runs."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import wearout
-from support import GOLDEN, computed, invoke, write_load
+from support import GOLDEN, computed, figures, invoke, moved, write_load
 from wearout import lifetime_models
 from wearout.engine.runner import status
 from wearout.store.folder import Folder
@@ -110,9 +111,40 @@ def test_the_design_commands_take_missions(folder):
         ({"settings": {"mission.2.file": "lost.csv"}}, "mission 2: .*no such file"),
         ({"settings": {"mission.3.runs_per_year": 1}}, "has 2 tables"),
         ({"settings": {"mission.2.power": "torque"}}, "Mission 'motorway': "),
-        ({"profile": GOLDEN / "bridge.csv"}, "--profile would change nothing"),
+        ({"profile": GOLDEN / "bridge.csv"}, "`profile` would change nothing"),
     ],
 )
 def test_faults_are_named(folder, options, words):
     with pytest.raises(ValueError, match=words):
         wearout.run(folder / "study.toml", folder / "faults", **options)
+
+
+def in_both_orders(case, missions, out):
+    """The figures of the whole year, for the missions as given and reversed."""
+    summaries = (
+        wearout.run({"case": case, "mission": each, "reliability": {"draws": 200}}, out).summary
+        for each in (missions, missions[::-1])
+    )
+    return [figures({key: value for key, value in each.items() if key != "missions"}) for each in summaries]
+
+
+def test_the_order_of_missions_at_different_voltages_changes_no_figure(tmp_path):
+    missions = []
+    for voltage_v, count in ((550, 300), (850, 100)):
+        rows = "".join(f"{at},{at % 40 / 2},{voltage_v}\n" for at in range(80))
+        (tmp_path / f"{voltage_v}.csv").write_text(f"time_s,speed_m_s,dc_voltage_v\n{rows}")
+        missions.append({"file": str(tmp_path / f"{voltage_v}.csv"), "runs_per_year": count})
+    one, other = in_both_orders("ev-800v", missions, tmp_path / "out")
+    assert one["handbook.b10_years.with_spares"] > 0
+    assert not moved(one, other, rel=1e-6)
+
+
+def test_a_sunny_mission_gives_its_yield_before_or_after_one_of_reactive_power(tmp_path):
+    sun, night = (
+        {"file": str(Path(__file__).parent / "pv-missions" / f"{name}.csv"), "runs_per_year": 300}
+        for name in ("sun", "night")
+    )
+    one, other = in_both_orders("pv-100kw", [sun, night], tmp_path)
+    alone = wearout.run({"case": "pv-100kw", "mission": [sun]}, tmp_path, until="power").summary
+    assert one["pv.yield_kwh_per_year"] == alone["pv"]["yield_kwh_per_year"] > 0
+    assert not moved(one, other, rel=1e-6)

@@ -6,7 +6,7 @@ import pytest
 
 import wearout
 from support import GOLDEN, answer, write_load
-from wearout.parts import hardware
+from wearout.thermal import repeating
 
 pytestmark = pytest.mark.usefixtures("blank_report")
 
@@ -51,7 +51,7 @@ def test_every_start_gives_the_life_of_the_tiled_duty(
     expected = damages(more) * (laps + 1) - damages(fewer) * laps
     last_lap = more.table("thermal").to_numpy()[-samples:]
     if longest_lead_in:
-        monkeypatch.setattr(hardware, "_LONGEST_LEAD_IN", longest_lead_in)
+        monkeypatch.setattr(repeating, "_MOST_LEAD_IN_BLOCKS", longest_lead_in // 128)
     for turn in (0, 30, 60):
         result = run(tmp_path / f"turn{turn}", np.roll(duty(samples), -turn), settings)
         np.testing.assert_allclose(result.table("thermal"), np.roll(last_lap, -turn, axis=0), atol=0.006)

@@ -141,7 +141,7 @@ def test_the_result_does_not_depend_on_the_chunks(tmp_path, monkeypatch, setting
     assert answer(cut.summary) == answer(whole.summary)
     for stage in STAGES:
         pd.testing.assert_frame_equal(cut.table(stage), whole.table(stage), check_exact=True)
-        assert cut._run.facts(stage) == whole._run.facts(stage)
+        assert cut._run.stages[stage].facts == whole._run.stages[stage].facts
 
 
 def test_keeping_only_the_small_stages(study):

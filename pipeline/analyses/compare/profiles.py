@@ -10,7 +10,8 @@ from wearout.engine.many import Batch
 from wearout.engine.missions import duration_s
 from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError
-from wearout.operation.profile import Shape, Source
+from wearout.operation.profile import Source
+from wearout.stages.profile import Shape
 from wearout.study.loading import Setup
 from wearout.text import number, signed
 

@@ -10,7 +10,7 @@ import numpy as np
 from wearout.analyses.redundancy import Question, at_constant_rate
 from wearout.analyses.topologies import compare_topologies
 from wearout.analyses.validation.rows import ASSUMED, DIFFERS, Row
-from wearout.parts.layout import Layout
+from wearout.parts import layout_of
 from wearout.reliability.arm import FIT_PER_YEAR
 from wearout.reliability.assessment import against_spares
 from wearout.reliability.system import Converter
@@ -65,7 +65,7 @@ def correlation() -> Iterator[Row]:
 
 def handbook() -> Iterator[Row]:
     study = load_study("mvdc-10mva").study
-    layout = Layout.of(study)
+    layout = layout_of(study)
     unworn, arms = (
         dict.fromkeys(layout.parts, Weibull(1, math.inf)),
         np.full((layout.arms, 1), layout.submodules),
@@ -80,7 +80,7 @@ def handbook() -> Iterator[Row]:
     ):
         yield Row(
             f"Converter B10 {words}, years",
-            found["b10_years"][key],
+            found["b10_years"][key] or math.inf,
             published,
             "Ahmadi, Fig. 8",
             ASSUMED,

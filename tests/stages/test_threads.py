@@ -6,27 +6,27 @@ import time
 import pytest
 
 from wearout.engine import threads as module
-from wearout.engine.threads import Lanes
+from wearout.engine.threads import Queues
 
 
 @pytest.mark.parametrize("cores", [1, 2, 7])
-def test_each_lane_keeps_its_order_and_gets_the_values_that_it_waits_for(cores, monkeypatch):
+def test_each_queue_keeps_its_order_and_gets_the_values_that_it_waits_for(cores, monkeypatch):
     monkeypatch.setattr(module, "_CORES", cores)
-    seen, pauses = {lane: [] for lane in "abc"}, random.Random(0)
+    seen, pauses = {queue: [] for queue in "abc"}, random.Random(0)
 
-    def note(lane, pause_s, *values):
+    def note(queue, pause_s, *values):
         time.sleep(pause_s)
-        seen[lane].append(sum(values))
+        seen[queue].append(sum(values))
         return sum(values)
 
-    with Lanes() as lanes:
+    with Queues() as queues:
         for chunk in range(60):
-            a = lanes.submit("a", note, "a", pauses.random() / 1000, chunk)
-            b = lanes.submit("b", note, "b", pauses.random() / 1000, a, 100)
-            lanes.submit("c", note, "c", pauses.random() / 1000, a, b)
-            lanes.end_chunk()
+            a = queues.submit("a", note, "a", pauses.random() / 1000, chunk)
+            b = queues.submit("b", note, "b", pauses.random() / 1000, a, 100)
+            queues.submit("c", note, "c", pauses.random() / 1000, a, b)
+            queues.end_chunk()
             assert len(seen["c"]) >= chunk - 4
-        lanes.end_chunk(ahead=0)
+        queues.end_chunk(ahead=0)
     assert seen == {"a": [*range(60)], "b": [*range(100, 160)], "c": [*range(100, 220, 2)]}
 
 
@@ -36,12 +36,12 @@ def test_the_earliest_error_is_raised_and_no_thread_is_left():
         raise ValueError(message)
 
     before = threading.active_count()
-    with Lanes() as lanes:
-        lanes.submit("b", print, lanes.submit("a", fail, 0.05, "earlier"))
-        lanes.end_chunk()
-        lanes.submit("c", fail, 0, "later")
+    with Queues() as queues:
+        queues.submit("b", print, queues.submit("a", fail, 0.05, "earlier"))
+        queues.end_chunk()
+        queues.submit("c", fail, 0, "later")
         with pytest.raises(ValueError, match="earlier"):
-            lanes.end_chunk(ahead=0)
+            queues.end_chunk(ahead=0)
     assert threading.active_count() <= before
 
 
@@ -58,11 +58,11 @@ def test_ctrl_c_in_any_call_ends_the_pass(monkeypatch):
                 raise KeyboardInterrupt
 
         try:
-            with Lanes() as lanes:
+            with Queues() as queues:
                 sys.settrace(strike)
                 for chunk in range(5):
-                    lanes.submit("b", abs, lanes.submit("a", lambda at: time.sleep(1e-4) or at, chunk))
-                    lanes.end_chunk(ahead=1)
+                    queues.submit("b", abs, queues.submit("a", lambda at: time.sleep(1e-4) or at, chunk))
+                    queues.end_chunk(ahead=1)
                 sys.settrace(None)
         except KeyboardInterrupt:
             interrupted.append(True)
