@@ -33,6 +33,7 @@ nav:
   - Your data:
       - input-files.md
       - devices.md
+      - impedance-curves.md
       - lifetime-models.md
   - Your question:
       - reports.md

@@ -11,7 +11,8 @@ from pydantic import BaseModel
 
 from wearout.converters import TOPOLOGIES
 from wearout.errors import InputError, did_you_mean
-from wearout.study.study_file import Layer, case_path, read_layer
+from wearout.study.module_files import name_module_files
+from wearout.study.study_file import DEFAULT_CASE, Layer, case_path, read_layer
 
 _DEEPEST = 16
 _SWITCHES = ("igbt", "mosfet")
@@ -26,6 +27,12 @@ class Merged:
     """What the files of "profile", "mission.1" and so on are relative to."""
     assumed: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    from_case: set[str] = field(default_factory=set)
+    """The keys whose values are those of a built-in case."""
+
+    def gives_way(self, key: str) -> bool:
+        """Tell whether a value is only assumed or a case's, so that the user's own data may displace it."""
+        return key in self.assumed or key in self.from_case
 
 
 def plain(value: Any) -> Any:
@@ -191,10 +198,14 @@ def merge(layers: Sequence[Layer]) -> Merged:
     for layer in _for_the_topology(_with_cases(layers)):
         _check_paths(layer)
         values = copy.deepcopy(layer.values)
+        name_module_files(values, layer.folder, layer.name)
         _anchor(values, layer.folder)
         overlay(merged, merged.values, values, "")
         given = dict(flattened(numbered(values)))
         merged.folders |= {key.removesuffix(".file"): layer.folder for key in given if key.endswith(".file")}
+        merged.from_case -= given.keys()
+        if layer.folder == case_path(DEFAULT_CASE).absolute().parent:
+            merged.from_case |= given.keys()
         merged.assumed = {
             key: note for key, note in merged.assumed.items() if key not in given
         } | layer.assumed

@@ -25,6 +25,8 @@ from wearout.study.keys.parts import (
     Heatsink,
     Interface,
     Kind,
+    Module,
+    Thermal,
 )
 from wearout.study.keys.pv import Pv
 from wearout.study.keys.system import System, Uncertainty
@@ -46,6 +48,7 @@ class Study(Table):
     vehicle: Vehicle | None = None
     pv: Pv | None = None
     converter: Converter
+    module: Module | None = None
     igbt: Device | None = None
     mosfet: Device | None = None
     """Takes the place of `[igbt]`, with the same keys."""
@@ -53,6 +56,7 @@ class Study(Table):
     """Has the keys of `[igbt]`. Beside `[mosfet]` it is the body diode, and has no thermal keys."""
     chips: dict[str, Device] = Field(default_factory=dict)
     """A table `[chips.NAME]` gives the position of that name its own keys, over those of its kind."""
+    thermal: Thermal | None = None
     heatsink: Heatsink
     enclosure: Enclosure = Field(default_factory=Enclosure)
     site: Site = Field(default_factory=Site)
@@ -60,7 +64,7 @@ class Study(Table):
     arm_inductor: ArmInductor | None = None
     bleeding_resistor: BleedingResistor | None = None
     interface: Interface | None = None
-    coupling: list[Coupling] = Field(default=[], max_length=64)
+    coupling: list[Coupling] = Field(default=[], max_length=300)
     cabinet: Cabinet | None = None
     ripple: Ripple = Field(default_factory=Ripple)
     cycles: Cycles = Field(default_factory=Cycles)

@@ -190,7 +190,7 @@ CHANGES = {
 # A mission's keys become those of a [profile].
 # Device files and cases are turned into other keys before a run. The keys for
 # reading and those of [system] enter their stage's recipe as whole tables; some of each are changed here.
-RESOLVED_EARLIER = {"case"} | {
+RESOLVED_EARLIER = {"case", "module.file", "thermal.impedance_file", "thermal.impedance_to"} | {
     f"{chip}.{key}" for chip in ("igbt", "mosfet", "diode") for key in ("file", "variables", "fit_current_a")
 }
 WHOLE_TABLES = {f"profile.{key}" for key in ReadOptions.model_fields} | {

@@ -20,6 +20,7 @@ MAX_BYTES = 64 << 20  # transistordatabase files with raw measurements reach ten
 MAX_NESTING = 32
 MAX_ELEMENTS = 100_000
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".out", ".xlsx", ".xls", ".ods", ".parquet")
 _AGAIN = "Get the file from its maker again."
 
 
@@ -32,6 +33,16 @@ def matching_files(names: Iterable[str | os.PathLike[str]]) -> list[Path]:
         else:
             paths.append(Path(name).expanduser())
     return paths
+
+
+def holds_curves(path: Path) -> bool:
+    """Tell a table of thermal impedance curves from a maker's file, which may have any name."""
+    if path.suffix.lower() not in _TABLE_SUFFIXES:
+        return False
+    try:
+        return not re.match(r"\s*(<|\[?\s*\{)", _text(path))
+    except InputError:  # The reader of tables says what is wrong with it.
+        return True
 
 
 def _text(path: Path) -> str:

@@ -22,7 +22,8 @@ LEAST_POINTS = 3
 _SECONDS = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 _SECONDS |= {"min": 60, "minutes": 60, "h": 3600, "hours": 3600, "": 1}
 _TIME = re.compile(
-    r"(?:time|zeit|temps|t_?p?|x|pulse[ _](?:width|duration|time|length))(?![^\W_])(?P<unit>.*)", re.IGNORECASE
+    r"(?:time|zeit|temps|t_?p?|x|pulse[ _](?:width|duration|time|length))(?![^\W_])(?P<unit>.*)",
+    re.IGNORECASE,
 )
 _DIGITISED_TIME = re.compile(r"(?P<name>.+) X")
 _IMPEDANCE_UNIT = re.compile(
@@ -76,7 +77,9 @@ def _columns(table: Table) -> list[tuple[str, int, int]]:
     """Return each curve's title, the index of its time column and the index of its own."""
     titles = {index: title.strip() for index, title in enumerate(table.names)}
     if any(titles.values()):
-        titles = {index: title for index, title in titles.items() if title and not _ROW_NUMBER.fullmatch(title)}
+        titles = {
+            index: title for index, title in titles.items() if title and not _ROW_NUMBER.fullmatch(title)
+        }
     times = [index for index, title in titles.items() if _TIME.fullmatch(title)]
     for index, title in list(titles.items()):
         # WebPlotDigitizer names each data set above a pair of columns X and Y.
@@ -101,7 +104,9 @@ def _curve(table: Table, name: str, time_s: Values, k_per_w: Values) -> Curve:
             f"{table.lines[faulty[0]]}. Give the time since the step, not its logarithm, and the rise in K/W."
         )
     if len(np.unique(time_s[present & (time_s > 0)])) < LEAST_POINTS:
-        raise InputError(f"{about} has fewer than {LEAST_POINTS} points. Give about five for each decade of time.")
+        raise InputError(
+            f"{about} has fewer than {LEAST_POINTS} points. Give about five for each decade of time."
+        )
     order = np.lexsort((k_per_w[present], time_s[present]))
     return Curve(time_s[present][order], k_per_w[present][order])
 

@@ -59,20 +59,22 @@ def _thinned(curve: Curve) -> Curve:
 
 def _time_constants(curve: Curve, rising: bool, per_decade: int) -> Values:
     """Spread time constants over the curve. Those of a settled curve have died away by its end."""
-    shortest_s, longest_s = curve.time_s[0] / 3, curve.time_s[-1] * (1 if rising else 1 / 3)
+    shortest_s, longest_s = curve.time_s[0] / 10, curve.time_s[-1] * (1 if rising else 1 / 3)
     return np.geomspace(shortest_s, longest_s, 2 + int(per_decade * np.log10(longest_s / shortest_s)))
 
 
 def _fewest_terms(
-    tau_s: Values, solve: Callable[[Values], tuple[Values, float]], fewer: Callable[[Values, Values], Iterator[Values]]
+    tau_s: Values,
+    solve: Callable[[Values], tuple[Values, float]],
+    fewer: Callable[[Values, Values], Iterator[Values]],
 ) -> tuple[Values, Values]:
     """Drop terms one by one while the fit stays close, and return the resistances and time constants.
 
-    `solve` gives the resistances and the miss for a set of time constants. `fewer` proposes sets with one term
-    less.
+    `solve` gives the resistances and the miss for a set of time constants. `fewer` proposes sets with one
+    term less.
     """
     k_per_w, miss = solve(tau_s)
-    allowed = max(_CLOSE_ENOUGH, 1.02 * miss)
+    allowed = max(_CLOSE_ENOUGH, 1.05 * miss)
     while True:
         k_per_w, tau_s = k_per_w[k_per_w != 0], tau_s[k_per_w != 0]
         if len(tau_s) < 2:
@@ -120,22 +122,24 @@ def _fit_own(curve: Curve, rising: bool) -> tuple[Values, Values]:
     return _fewest_terms(tau_s, solve, _merged_neighbours)
 
 
-def _fit_mutual(curve: Curve, rising: bool) -> tuple[Values, Values]:
-    """Fit signed terms by least squares of the errors, and keep them from swinging where there is no point."""
-    final = curve.k_per_w[-1]
+def _fit_mutual(curve: Curve, late_rise: float, negligible: float) -> tuple[Values, Values]:
+    """Fit signed terms by least squares, and keep their sum from swinging where there is no point."""
+    end_s, final = curve.time_s[-1], curve.k_per_w[-1]
     started = int(np.argmax(abs(curve.k_per_w) > _CLOSE_ENOUGH * final))
-    tau_s = _time_constants(Curve(*(each[max(started - 1, 0) :] for each in curve)), rising, 4)
-    # Weak extra points hold the fit to straight lines between the real ones, and to the last value after them.
-    between_s = np.geomspace(tau_s[0] / 10, 10 * curve.time_s[-1], 100)
+    tau_s = _time_constants(Curve(*(each[max(started - 1, 0) :] for each in curve)), late_rise > 0, 4)
+    # Weak extra points hold the fit to straight lines between the real ones. After the last, they continue
+    # any late rise with a time constant of half the curve's length.
+    between_s = np.geomspace(tau_s[0] / 10, 10 * end_s, 100)
     between = np.interp(between_s, np.append(0, curve.time_s), np.append(0, curve.k_per_w))
+    between += late_rise / np.expm1(2 / 3) * -np.expm1(-2 * np.maximum(between_s / end_s - 1, 0))
     time_s, values = np.append(curve.time_s, between_s), np.append(curve.k_per_w, between)
-    weights = np.append(np.ones(len(curve.time_s)), np.full(len(between_s), 0.01))
+    weights = np.append(np.ones(len(curve.time_s)), np.where(between_s > end_s, 0.05, 0.01))
 
     def solve(tau_s: Values) -> tuple[Values, float]:
         columns = _responses(time_s, tau_s) * weights[:, None]
         ridge = _RIDGE * np.eye(len(tau_s))
         k_per_w = np.linalg.lstsq(np.vstack([columns, ridge]), np.append(values * weights, 0 * tau_s))[0]
-        return k_per_w, float(np.max(abs(columns @ k_per_w - values * weights)) / final)
+        return k_per_w, float(np.max(abs(columns @ k_per_w - values * weights)) / max(final, negligible / 5))
 
     return _fewest_terms(tau_s, solve, _one_left_out)
 
@@ -145,26 +149,26 @@ def _usable_points(curve: Curve, mutual: bool, negligible: float) -> Curve:
     judged = curve.time_s >= JUDGED_FROM_S
     if len(np.unique(curve.time_s[judged])) < LEAST_POINTS:
         raise InputError(
-            f"has fewer than {LEAST_POINTS} points from 1 ms on. Check the time's unit, and give the curve until "
-            "it has settled."
+            f"has fewer than {LEAST_POINTS} points from 1 ms on. Check the time's unit, and give the curve "
+            "until it has settled."
         )
     time_s, k_per_w = _thinned(Curve(curve.time_s[judged], curve.k_per_w[judged]))
     peaks = np.maximum.accumulate(np.maximum(k_per_w, 0))
     if len(fallen := np.flatnonzero(peaks - k_per_w > np.maximum(_NOISE * peaks, negligible))):
         raise InputError(
-            f"falls from {peaks[fallen[0]]:.4g} to {k_per_w[fallen[0]]:.4g} K/W at {time_s[fallen[0]]:.4g} s, "
-            "but the response to a step of loss only rises. Correct that point, or if this is a cooling curve, "
-            "subtract each value from the first."
+            f"falls from {peaks[fallen[0]]:.4g} to {k_per_w[fallen[0]]:.4g} K/W at {time_s[fallen[0]]:.4g} "
+            "s, but the response to a step of loss only rises. Correct that point, or if this is a cooling "
+            "curve, subtract each value from the first."
         )
     if len(at_zero := curve.k_per_w[curve.time_s == 0]) and at_zero[0] > max(0.1 * peaks[-1], negligible):
         raise InputError(
-            f"starts at {at_zero[0]:.4g}, not at zero. Give the rise over the starting temperature, divided by "
-            "the watts that caused it."
+            f"starts at {at_zero[0]:.4g}, not at zero. Give the rise over the starting temperature, divided "
+            "by the watts that caused it."
         )
     if not mutual and not curve.k_per_w[judged].min() > 0:
         raise InputError(
-            f"is not above zero at {curve.time_s[judged][curve.k_per_w[judged].argmin()]:.4g} s, but a chip's "
-            "own junction heats at once. Give more digits, or name a mutual curve as Q1>Q5."
+            f"is not above zero at {curve.time_s[judged][curve.k_per_w[judged].argmin()]:.4g} s, but a "
+            "chip's own junction heats at once. Give more digits, or name a mutual curve as Q1>Q5."
         )
     kept = (curve.time_s >= _EARLIEST_S) & (mutual | (curve.k_per_w > 0))
     return _thinned(Curve(curve.time_s[kept], curve.k_per_w[kept]))
@@ -174,11 +178,14 @@ def _fit_curve(curve: Curve, mutual: bool, negligible: float) -> CurveFit:
     """Fit one curve. Its sentences, and any refusal, lack their subject, which is the curve's name."""
     points = _usable_points(curve, mutual, negligible)
     end_s, final = points.time_s[-1], points.k_per_w[-1]
-    if not final > 0:
-        return CurveFit([0.0], [1.0], 0.0, "stays at zero.", [])
+    if mutual and not final > negligible / 50:
+        return CurveFit([0.0], [1.0], 0.0, "is too small to matter, and counts as zero.", [])
     late_rise = final - np.interp(np.log(end_s / 1.5), np.log(points.time_s), points.k_per_w)
     rising = bool(late_rise > _STILL_RISING * final)
-    k_per_w, tau_s = (_fit_mutual if mutual else _fit_own)(points, rising)
+    if mutual:
+        k_per_w, tau_s = _fit_mutual(points, late_rise if rising else 0, negligible)
+    else:
+        k_per_w, tau_s = _fit_own(points, rising)
     # Rounding keeps the last digits of another machine's arithmetic from outdating stored stages.
     k_per_w, tau_s = (np.array([float(f"{value:.6g}") for value in each]) for each in (k_per_w, tau_s))
 
@@ -193,18 +200,19 @@ def _fit_curve(curve: Curve, mutual: bool, negligible: float) -> CurveFit:
     warnings = []
     if miss > most_miss and final > negligible:
         warnings.append(
-            f"is missed by up to {miss:.1%} of {of_what}, which is more than {most_miss:.0%}. Check it for noise "
-            "and for misplaced points."
+            f"is missed by up to {miss:.1%} of {of_what}, which is more than {most_miss:.0%}. Check it for "
+            "noise and for misplaced points."
         )
     if rising and final > negligible:
         warnings.append(
-            f"still rises at its end, {curve.k_per_w[-1]:.4g} K/W at {curve.time_s[-1]:.4g} s. It is taken to "
-            f"settle at {k_per_w.sum():.4g} K/W, so lasting loads may run hotter. Give it until it has settled."
+            f"still rises at its end, {curve.k_per_w[-1]:.4g} K/W at {curve.time_s[-1]:.4g} s. It is taken "
+            f"to settle at {k_per_w.sum():.4g} K/W, so lasting loads may run hotter. Give it until it has "
+            "settled."
         )
     if not mutual and points.time_s[0] > _LATEST_START_S:
         warnings.append(
-            f"begins only at {points.time_s[0]:.3g} s, so the ripple within a period is a guess. Give it from "
-            "1 ms on."
+            f"begins only at {points.time_s[0]:.3g} s, so the ripple within a period is a guess. Give it "
+            "from 1 ms on."
         )
     return CurveFit(k_per_w.tolist(), tau_s.tolist(), miss, note, warnings)
 

@@ -102,7 +102,7 @@ class Device(Foster, DeviceFile):
     case_tau_s: Positive = 1
     """Its assumed time constant, which counts only at variable speed."""
     limit_c: Celsius = 150
-    """A hotter junction gets a warning."""
+    """A hotter junction gets a warning. A maker's file can lower it, but not raise it."""
     rated_voltage_v: Rating | None = None
     """The blocking voltage, which serves for warnings and the handbook's voltage stress."""
     loss_relative_std: Spread = 0
@@ -124,6 +124,23 @@ class Device(Foster, DeviceFile):
         if rows and (rates := [rate for _, rate in sorted(rows)]) != sorted(rates):
             raise ValueError("its rate falls as the voltage rises. Give [[V, FIT], ...], the voltage first")
         return rows and sorted(rows)
+
+
+class Module(Table):
+    """A whole power module, from its [maker's files](devices.md)."""
+
+    file: str | Annotated[list[str], Field(min_length=1)]
+    """One file that describes the switch and the diode, or a list or pattern of one file for each. It sets
+    `igbt.file` or `mosfet.file`, and `diode.file`."""
+
+
+class Thermal(Table):
+    """[Thermal impedance curves](impedance-curves.md), in place of the chips' Foster terms."""
+
+    impedance_file: str
+    """A table of step responses in K/W over time, with a column for each chip, and any such as `S1>D1`."""
+    impedance_to: Literal["case", "heatsink", "ambient"]
+    """Where the curves end. The study gives what lies beyond that, and nothing that lies within."""
 
 
 class Heatsink(Foster):
@@ -209,6 +226,8 @@ class BleedingResistor(Table):
 class Coupling(Foster):
     """Heat that passes between two parts, beyond what their shared heatsink gives."""
 
+    foster_k_per_w: list[Signed] = Field(max_length=MAX_FOSTER_TERMS)
+    """The Foster resistances. Some may be negative, for heat that arrives late, but not their sum."""
     between: list[Annotated[str, AfterValidator(str.upper)]] = Field(min_length=2, max_length=2)
     """Two of the chips, C (every capacitor) and R (the bleeding resistor). C with C is each capacitor's
     heat on each other one."""
@@ -219,6 +238,8 @@ class Coupling(Foster):
     def _two_parts(self) -> Self:
         if self.between[0] == self.between[1] != CAPACITOR:
             raise ValueError("between names the same part twice. Its own terms belong in its own table")
+        if sum(self.foster_k_per_w) < 0:
+            raise ValueError("foster_k_per_w sums to less than zero, but one part cannot cool another")
         if self.one_way and self.between[1] == RESISTOR:
             raise ValueError("the bleeding resistor has no temperature of its own. Name it first")
         return self
