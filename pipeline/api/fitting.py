@@ -12,7 +12,9 @@ from wearout.errors import InputError, did_you_mean, warn_caller
 from wearout.lifetime_models import Fit, ModelError
 from wearout.lifetime_models.fitting import MEDIAN, TABLE_4_2, best_fit, fit_each
 from wearout.study.cycling_tables import CyclingFile, read_cycling_file
-from wearout.study.devices.documents import matching_files
+from wearout.study.devices.documents import holds_curves, matching_files
+from wearout.study.devices.impedance_file import read_curves
+from wearout.study.devices.impedance_fit import fit_curves
 from wearout.study.devices.tables import device_tables
 from wearout.study.merging import flattened
 
@@ -142,6 +144,26 @@ def fit(
     return listed(f"Fitted lifetime models. The best is {best.model.name}.", values, found)
 
 
+def _fitted_curves(path: Path) -> dict[str, Any]:
+    """Fit a table of thermal impedance curves, and give the fields of the answer."""
+    fits = fit_curves(read_curves(path), path.name)
+    return {
+        "curves": {
+            name: {
+                "foster_k_per_w": fit.k_per_w,
+                "foster_tau_s": fit.tau_s,
+                "miss": fit.miss,
+                "notes": [fit.note],
+                "warnings": fit.warnings,
+            }
+            for name, fit in fits.items()
+        },
+        "fits": {},
+        "notes": [fit.note for fit in fits.values()],
+        "warnings": [warning for fit in fits.values() for warning in fit.warnings],
+    }
+
+
 def device(
     files: File | Sequence[File],
     *,
@@ -154,7 +176,8 @@ def device(
     Parameters
     ----------
     files : path or sequence of paths
-        The maker's files.
+        The maker's files, which may be patterns. One table of thermal impedance curves gives their Foster
+        terms instead.
     current_a : float, optional
         The fit reaches up to this current, by default the nominal one.
     voltage_v : float, optional
@@ -165,18 +188,29 @@ def device(
     Returns
     -------
     Findings
-        Each table under its name, and under `fits` how closely it follows the file.
+        Each table under its name, and under `fits` how closely it follows the file. For curves, `curves`
+        has each one's `foster_k_per_w`, `foster_tau_s` and `miss`.
 
     Examples
     --------
     >>> import wearout
     >>> diode = wearout.device("diode.xml", current_a=50)["diode"]  # doctest: +SKIP
     """
-
     for option, value in (("`current_a`", current_a), ("`voltage_v`", voltage_v)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"{option} is {value:g}. Give a number above zero.")
     paths = matching_files([files] if isinstance(files, str | os.PathLike) else files)
+    if tables := [path for path in paths if holds_curves(path)]:
+        if len(paths) > 1 or current_a or voltage_v or variables:
+            raise InputError(
+                f"{tables[0]} is taken for thermal impedance curves. Give it alone, without other files or "
+                "options."
+            )
+        found = _fitted_curves(tables[0])
+        warn_caller(found["warnings"])
+        return listed(
+            "Fitted curves", found, [{"curve": name, **each} for name, each in found["curves"].items()]
+        )
     fits = device_tables(paths, current_a=current_a, voltage_v=voltage_v, variables=variables or {})
     about = {kind: {name: getattr(fit, name) for name in _FIT_FIELDS} for kind, fit in fits.items()}
     values: dict[str, Any] = {

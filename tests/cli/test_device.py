@@ -89,6 +89,21 @@ def test_a_file_is_fitted_to_the_current_that_reactive_power_brings(file, tmp_pa
     assert fitted.switching != setup.study.igbt.switching
 
 
+def test_curves_are_shown_as_the_keys_that_a_study_takes_from_them(tmp_path, file):
+    path = tmp_path / "zth.csv"
+    rows = [(t, -math.expm1(-t / 0.05), math.expm1(-t) ** 2) for t in (2**k / 1000 for k in range(16))]
+    lines = [f"{t},{0.1 * own},{0.2 * own},{0.03 * late}" for t, own, late in rows]
+    path.write_text("\n".join(["time_s,S1,D1,S1>D1", *lines]), encoding="utf-8")
+    printed = tomllib.loads(cli("device", path).stdout)
+    study = load_study("wind-2mw", {"thermal": {"impedance_file": path, "impedance_to": "case"}}).study
+    assert printed["chips"]["D1"]["foster_k_per_w"] == study.device("D1").foster_k_per_w
+    assert printed["coupling"] == [study.coupling[0].model_dump(exclude={"one_way"})]
+    mutual = cli_json("device", path)["curves"]["S1>D1"]
+    assert sum(mutual["foster_k_per_w"]) == pytest.approx(0.03, rel=0.005) and mutual["miss"] < 0.01
+    assert "Give it alone" in refusal("device", path, file)
+    assert "igbt" in cli_json("device", file.rename(tmp_path / "device.txt"))
+
+
 @pytest.mark.parametrize("option", [("--variable", "Rg"), ("--current-a", "nan")])
 def test_a_bad_option_is_named(file, option):
     assert option[0] in refusal("device", file, *option)
