@@ -59,11 +59,12 @@ class Target:
 
     def read(self, run: Run) -> float | None:
         if self.is_life:
-            years: float | None = run.facts("reliability")["system"]["converter"][self.name]
+            years: float | None = run.reliability.system["converter"][self.name]
             return years
-        fact = "peak_c" if self.name == "temperature_peak_c" else self.name
-        groups = run.facts(TARGETS[self.name])["groups"]
-        return float(max(parts[chip][fact] for parts in groups for chip in run.setup.study.chip_names))
+        chips = run.layout.chips
+        if self.name == "temperature_peak_c":
+            return max(parts[chip].peak_c for parts in run.cycles.groups for chip in chips)
+        return max(parts[chip].temperature_max_c for parts in run.thermal.groups for chip in chips)
 
     def margin(self, result: float | None) -> float:
         """Give a number that is at least zero where the target is met. Life is straighter as a logarithm."""

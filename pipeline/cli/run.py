@@ -61,9 +61,9 @@ def _print_result(result: "Result", as_json: bool) -> None:
         print_json(summary)
         return
     for each in result._run.runs:
-        profile, name = each.facts("profile"), each.setup.mission_name
+        profile, name = each.profile, each.setup.mission_name
         where = f" in {printable(name)}" if name else ""
-        print(f"{profile['samples']:,} samples of {profile['shape']['step_s']:g} s{where}")
+        print(f"{profile.samples:,} samples of {profile.shape.step_s:g} s{where}")
     for status in ("reused", "computed"):
         if stages := [stage for stage, each in summary["stages"].items() if each["status"] == status]:
             print(f"{status.capitalize()}: {', '.join(stages)}")

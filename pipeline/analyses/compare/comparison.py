@@ -8,10 +8,8 @@ from typing import Any
 
 from wearout.analyses.other_arms import own_converter
 from wearout.analyses.wear import Wear
-from wearout.constants import CAPACITOR
 from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
-from wearout.parts.layout import Layout
 from wearout.reliability.weibull import Weibull
 from wearout.results.caveats import reading_notes
 from wearout.results.summary import summarize
@@ -32,7 +30,8 @@ def without_spares_question(setup: Setup) -> Setup:
 def _chips_b10_years(run: Run) -> float | None:
     """Give the converter's B10 if nothing failed but its chips, by wear."""
     own = own_converter(run)
-    groups = [parts | {CAPACITOR: Weibull(parts[CAPACITOR].shape, math.inf)} for parts in own.groups]
+    others = run.layout.parts.keys() - run.layout.chips.keys()
+    groups = [parts | {name: Weibull(parts[name].shape, math.inf) for name in others} for parts in own.groups]
     study = own.study.model_copy(update={"system": own.study.system.model_copy(update={"fit": Rates()})})
     return replace(own, study=study, groups=groups).lives["b10_years"]
 
@@ -58,7 +57,7 @@ class Comparison:
 
     def __init__(self, kind: str, runs: Mapping[str, Run], benchmark: str, warnings: list[str]) -> None:
         self.kind, self.runs, self.benchmark = kind, dict(runs), benchmark
-        self.layout = Layout.of(runs[benchmark].setup.study)
+        self.layout = runs[benchmark].layout
         self.complete = "reliability" in runs[benchmark].stages
         self.counted = list(runs)
         """A spread is stated over these runs."""

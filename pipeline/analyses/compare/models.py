@@ -14,9 +14,9 @@ from wearout.engine.runner import Run
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.lifetime_models.fitting import TABLE_4_2, fit_to_table
-from wearout.parts.hardware import chip_model
 from wearout.study.loading import Setup
 from wearout.text import duration, number, rough
+from wearout.wear.junction import chip_model
 
 _FITTED = "-fitted"
 _MADE_UP = "example-table"
@@ -123,8 +123,9 @@ def _spread(comparison: Comparison) -> Iterator[str]:
 
 def _cycles_to_failure(comparison: Comparison, cycle: dict[str, float]) -> dict[str, float]:
     """Give the cycles to failure under each model that the cycle harms, from the fewest to the most."""
+    chip = comparison.layout.chips[comparison.chip]
     lasts = {
-        name: float(chip_model(comparison.runs[name].setup, comparison.chip)(**cycle))
+        name: float(chip_model(comparison.runs[name].setup.model, chip)(**cycle))
         for name in comparison.counted
     }
     return {name: lasts[name] for name in sorted(lasts, key=lasts.__getitem__) if lasts[name] < 1e150}

@@ -7,7 +7,6 @@ from typing import Any
 
 from wearout.analyses.compare.comparison import Comparison, choose_benchmark, ratio, without_spares_question
 from wearout.engine.many import Batch
-from wearout.engine.missions import duration_s
 from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError
 from wearout.operation.profile import Source
@@ -83,7 +82,7 @@ def _load_variants(record_s: float) -> dict[str, _Variant]:
 
 
 def _duration_s(run: Run) -> float:
-    return min(duration_s(each.stages["profile"]) for each in run.runs)
+    return min(each.profile.duration_s for each in run.runs)
 
 
 def _shape(setup: Setup) -> Shape:
@@ -104,7 +103,7 @@ def _shape(setup: Setup) -> Shape:
 
 
 def _peak(run: Run) -> float:
-    extremes = run.facts("profile")["extremes"]
+    extremes = run.profile.extremes
     return float(max(map(abs, extremes.get("p_w") or extremes["p_pu"])))
 
 
@@ -256,7 +255,7 @@ def compare_profiles(
     for name, entry in comparison.entries.items():
         entry |= {"about": variants[name].about, "settings": variants[name].settings}
         if "losses" in runs[name].stages:
-            entry["power_mean_w"] = runs[name].facts("losses")["p_mean_w"]
+            entry["power_mean_w"] = runs[name].losses.p_mean_w
     if comparison.complete:
         if shape.is_wind:
             _ordering(comparison)

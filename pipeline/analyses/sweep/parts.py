@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from wearout.parts.layout import Layout
+from wearout.parts import layout_of
 from wearout.study.schema import Study
 from wearout.text import percent
 
@@ -23,7 +23,8 @@ class Fitted(NamedTuple):
 
 
 def fitted(study: Study) -> dict[str, Fitted]:
-    layout, cell_v = Layout.of(study), study.converter.dc_voltage_v and study.topology.cell_voltage_v
+    layout = layout_of(study)
+    cell_v = study.converter.dc_voltage_v and layout.cell_voltage_v
     return {
         name: Fitted(
             part.title,
@@ -38,7 +39,7 @@ def fitted(study: Study) -> dict[str, Fitted]:
 def _faults(study: Study) -> Iterator[str]:
     alike: dict[str, list[str]] = {}
     for name, part in fitted(study).items():
-        least, most = _USUAL_SHARES["chip" if name in study.chip_names else "capacitor"]
+        least, most = _USUAL_SHARES["chip" if name in layout_of(study).chips else "capacitor"]
         if part.rated_v is None:
             alike.setdefault("no rated_voltage_v", []).append(name)
         elif part.holds_v and not least <= (share := part.holds_v / part.rated_v) <= most:

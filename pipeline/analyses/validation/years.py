@@ -11,7 +11,6 @@ from wearout.analyses.validation.rows import ASSUMED, Row
 from wearout.constants import CAPACITOR
 from wearout.engine.many import Batch
 from wearout.engine.runner import Run
-from wearout.parts.layout import Layout
 from wearout.reliability.system import Converter
 from wearout.reliability.weibull import Weibull
 from wearout.results.summary import summarize
@@ -41,15 +40,15 @@ def _with_the_thesis_scatter(run: Run) -> Converter:
     """Give each capacitor the thesis's Weibull shape, and our 1 / damage as its median life."""
     own = own_converter(run)
     groups = [
-        lives | {CAPACITOR: Weibull.through(1 / damage[CAPACITOR]["damage_per_year"], 0.5, _THESIS_SHAPE)}
-        for lives, damage in zip(own.groups, run.facts("damage")["groups"], strict=True)
+        lives | {CAPACITOR: Weibull.through(1 / damage[CAPACITOR].damage_per_year, 0.5, _THESIS_SHAPE)}
+        for lives, damage in zip(own.groups, run.damage.groups, strict=True)
     ]
     return replace(own, groups=groups)
 
 
 def cabinet(batch: Batch) -> Iterator[Row]:
     run = _run(batch, "prototype-cabinet", {})
-    summary, chips = summarize(run), Layout.of(run.setup.study).chips
+    summary, chips = summarize(run), run.layout.chips
     damage = {each["submodule"]: each["damage_per_year"] for each in summary["cabinet"]["submodules"]}
     why, source = "The wind, the cooling and the capacitor's life are assumed.", "Zhang, Fig. 4.10"
     for number, published in ((6, "1e-5"), (16, "1.3e-4")):
