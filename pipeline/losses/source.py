@@ -49,8 +49,9 @@ class LossSource(ABC):
 
     @property
     @abstractmethod
-    def period(self) -> Period:
-        """How each chip's loss is spread over a period of the fundamental, which makes its ripple."""
+    def period(self) -> Period | None:
+        """How each chip's loss is spread over a period of the fundamental, which makes its ripple. A
+        converter without a fundamental has None."""
 
     @abstractmethod
     def blocking(self, chip: str) -> Blocking:

@@ -9,6 +9,7 @@ from wearout.cycles.ripple.choice import Ripple
 from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows, year_of_rows
 from wearout.cycles.variable_speed import VariableCounters
+from wearout.cycles.without_ripple import PlainCounters
 from wearout.lifetime_models import LifetimeModel
 from wearout.lifetime_models.chips import for_device
 from wearout.losses.stage import loss_source
@@ -27,6 +28,8 @@ from wearout.wear.way import Gatherer, Samples, WearOut
 
 _NOTABLE_SHARE = 0.1
 
+Counters = PlainCounters | FixedCounters | VariableCounters
+
 
 def chip_model(model: LifetimeModel, chip: Chip) -> LifetimeModel:
     """Give a lifetime model as it holds for that chip."""
@@ -40,9 +43,7 @@ def junction_fatigue(run: Run, chip: str, group: int | None = None) -> Fatigue:
 
 
 class _Junction(Gatherer):
-    def __init__(
-        self, chip: str, counters: Callable[[], FixedCounters | VariableCounters], periodic: bool
-    ) -> None:
+    def __init__(self, chip: str, counters: Callable[[], Counters], periodic: bool) -> None:
         self._column, self._counters, self._keeps_periodic = f"{chip}_c", counters(), periodic
 
     def feed(self, samples: Samples) -> None:
@@ -57,10 +58,11 @@ class _Junction(Gatherer):
 
 
 def _ripple(run: Run) -> Ripple | None:
-    """Give the ripple method of a run of one profile, unless that is at variable speed."""
-    if duty_of(run.study, run.profile.shape).variable_speed:
+    """Give the ripple method of a run of one profile, if that is at a fixed frequency."""
+    period = loss_source(run.study, run.profile.shape).period
+    if period is None or duty_of(run.study, run.profile.shape).variable_speed:
         return None
-    return Ripple(run.study.ripple, run.layout, loss_source(run.study, run.profile.shape).period)
+    return Ripple(run.study.ripple, run.layout, period)
 
 
 class JunctionFatigue(WearOut):
@@ -80,8 +82,10 @@ class JunctionFatigue(WearOut):
 
     def gatherers(self, context: Context, part: Part) -> Callable[[], Gatherer]:
         study, period = context.study, loss_source(context.study, context.shape).period
-        counters: Callable[[], FixedCounters | VariableCounters]
-        if duty_of(study, context.shape).variable_speed:
+        counters: Callable[[], Counters]
+        if period is None:
+            counters = partial(PlainCounters, context, rest_c(context))
+        elif duty_of(study, context.shape).variable_speed:
             counters = partial(VariableCounters, context, period, part.name, rest_c(context))
         else:
             ripple = Ripple(study.ripple, context.layout, period)
