@@ -1,20 +1,20 @@
-"""The `wearout` process: its streams, its exit codes, and Ctrl-C, which is heard before anything is
-loaded."""
+"""The `wearout` process: its streams, its exit codes, and its answer to Ctrl-C."""
 
 import gc
 import io
 import os
 import signal
 import sys
-import threading
 from typing import Any
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
-_SHORT_RUN_S = 3
 
 
 class _CtrlC:
-    """Libraries that are interrupted while they load or compile turn that into other errors, or drop it."""
+    """Remembers that Ctrl-C was pressed, from before any library is loaded.
+
+    A library that is interrupted while it loads or compiles may turn that into another error, or drop it.
+    """
 
     def __init__(self) -> None:
         self.pressed = False
@@ -52,7 +52,7 @@ def _command() -> None:
 
 
 def _flush() -> None:
-    """A reader that has left, as `head` does, is no fault worth a message."""
+    """Flush standard output. A reader that has left, as `head` does, is no fault worth a message."""
     try:
         print(end="", flush=True)
     except OSError as error:
@@ -73,14 +73,8 @@ def main() -> None:
         # No matrix here is large enough for threads of the linear algebra, whose idle spinning takes a core
         # from ours.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Looking for plug-ins would read the metadata of every installed package.
-        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-        # Most objects are modules' own and live to the end, so a short run need not look for garbage.
-        gc.disable()
-        gc.set_threshold(30_000)
-        collecting = threading.Timer(_SHORT_RUN_S, gc.enable)
-        collecting.daemon = True
-        collecting.start()
+        # Most objects belong to modules and live to the end, so looking for garbage often would be wasted.
+        gc.set_threshold(100_000)
         # A thread that runs kernels needs the interpreter often, and each time only briefly.
         sys.setswitchinterval(3e-4)
         _command()
@@ -89,5 +83,5 @@ def main() -> None:
             raise
         sys.exit(_INTERRUPTED)
     finally:
-        gc.freeze()
+        gc.freeze()  # Spare the exit a last search for garbage.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
