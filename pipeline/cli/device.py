@@ -75,7 +75,7 @@ def device(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="PLECS thermal descriptions (XML), a transistordatabase JSON file, or a table of thermal impedance curves.",
+            help="PLECS descriptions (XML), a transistordatabase file (JSON) or impedance curves (CSV).",
         ),
     ],
     current_a: Annotated[

@@ -100,6 +100,7 @@ SAME = {
     "0.001        0.02           0\n0.1          0.2            0.01\n10           0.5            0.1\n",
     "numbered rows": "\tSteps\tTime [s]\tZth(Q1)\tQ1 → Q5\n1\t1\t1.e-003\t2.e-002\t0.\n"
     "2\t1\t0.1\t0.2\t1.e-002\n3\t1\t10.\t0.5\t0.1\n",
+    "remarks": "t,Q1,Q5,Q1>Q5,Remark\ns,-,-,-,\n0.001,0.02,,0,checked\n0.1,0.2,,0.01,\n10,0.5,,0.1,\n",
     "a row of units": "Zeit;Q1;Q1>Q5\nms;K/kW;K/W\n1;20;0\n100;200;0,01\n10000;500;0,1\n",
     "a digitiser": "Q1,,Q1>Q5,\nX,Y,X,Y\n10,0.5,0.001,0\n0.001,0.02,0.1,0.01\n0.1,0.2,10,0.1\n",
     "own times": "t_us,Zth_Q1_k_per_w,t [s],Q1>Q5 [mK/W]\n"

@@ -33,6 +33,7 @@ _IMPEDANCE_UNIT = re.compile(
 _OTHER_UNIT = re.compile(r"[°º℃%]|[(\[]\s*(?:K|C|degC|W)\s*[)\]]")
 _QUANTITY = re.compile(r"(?<![^\W_])(?:z_?th|r_?th)(?:[ _,]?\(?j-?[cahs]\)?)?(?![^\W_])", re.IGNORECASE)
 _ARROW = re.compile(r"\s*(?:[-=]?>|→)\s*")
+_NUMBER = re.compile(r"[-+−]?[.,]?\d")
 _ROW_NUMBER = re.compile(r"(?:sub)?steps?|index|no\.?|nr\.?|#|row|unnamed: 0", re.IGNORECASE)
 
 
@@ -69,12 +70,15 @@ def _name_and_scale(table: Table, title: str) -> tuple[str, float]:
             f"{table.path}: the column '{plain(title)}' is not in K/W. Divide each rise over the starting "
             "temperature by the watts that caused it, or remove the column."
         )
-    name = re.sub(r"[()\[\]]", " ", _QUANTITY.sub(" ", rest)).strip(" _,:/")
+    name = re.sub(r"[()\[\]]", " ", _QUANTITY.sub(" ", rest)).strip(" _,:/-")
     return _ARROW.sub(">", plain(name)), scale
 
 
 def _columns(table: Table) -> list[tuple[str, int, int]]:
-    """Return each curve's title, the index of its time column and the index of its own."""
+    """Return each curve's title, the index of its time column and the index of its own.
+
+    Columns that count the rows, are empty or hold only remarks are left out.
+    """
     titles = {index: title.strip() for index, title in enumerate(table.names)}
     if any(titles.values()):
         titles = {
@@ -90,7 +94,7 @@ def _columns(table: Table) -> list[tuple[str, int, int]]:
     return [
         (title, max((time for time in times if time < index), default=min(times)), index)
         for index, title in titles.items()
-        if index not in times
+        if index not in times and any(_NUMBER.match(cell) for cell in table.texts(index))
     ]
 
 
