@@ -59,8 +59,8 @@ class Target:
 
     def read(self, run: Run) -> float | None:
         if self.is_life:
-            years: float | None = run.reliability.system["converter"][self.name]
-            return years
+            lives = run.reliability.system["converter"]
+            return lives["b1_years"] if self.name == "b1_years" else lives["b10_years"]
         chips = run.layout.chips
         if self.name == "temperature_peak_c":
             return max(parts[chip].peak_c for parts in run.cycles.groups for chip in chips)

@@ -1,4 +1,4 @@
-"""Laying a study over its case, and settings over the study."""
+"""Lay a study over its case, and settings over the study."""
 
 import copy
 import os
@@ -24,7 +24,7 @@ _NOT_FROM_A_DEVICE_FILE = ("case_to_heatsink_k_per_w", "variables", "fit_current
 class Merged:
     values: dict[str, Any] = field(default_factory=dict)
     folders: dict[str, Path] = field(default_factory=dict)
-    """What the files of "profile", "mission.1" and so on are relative to."""
+    """The files of "profile", "mission.1" and so on are relative to these folders."""
     assumed: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     from_case: set[str] = field(default_factory=set)
@@ -36,7 +36,7 @@ class Merged:
 
 
 def plain(value: Any) -> Any:
-    """A value from Python as TOML would have given it."""
+    """Convert a value from Python to what TOML would have given."""
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -57,7 +57,7 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def numbered(values: Mapping[str, Any]) -> dict[str, Any]:
-    """With each list of tables as a table of them, numbered from 1, which is how a setting names one."""
+    """Turn each list of tables into a table of them, numbered from 1, as a setting names them."""
     return {
         key: {str(at): each for at, each in enumerate(value, 1)} if _are_tables(value) else value
         for key, value in values.items()
@@ -69,7 +69,7 @@ def _are_tables(value: Any) -> bool:
 
 
 def table_values(study: BaseModel, table: str, *keys: str) -> dict[str, Any]:
-    """Dotted keys and values of a table: those named, or else all. A value that is not given is left out,
+    """Give a table's values by dotted keys: those named, or else all. One that is not given is left out,
     so that a key which a later version adds does not outdate stored stages."""
     source: BaseModel | None = getattr(study, table)
     values = source.model_dump(include=set(keys) or None, exclude_none=True) if source else {}
@@ -77,7 +77,7 @@ def table_values(study: BaseModel, table: str, *keys: str) -> dict[str, Any]:
 
 
 def nested(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Dotted keys as tables within tables."""
+    """Turn dotted keys into tables within tables."""
     values: dict[str, Any] = {}
     for dotted, value in flattened(plain(settings)):
         *tables, key = dotted.split(".")
@@ -98,7 +98,7 @@ def _with_cases(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def _for_the_topology(layers: Sequence[Layer]) -> Iterator[Layer]:
-    """Each layer, and then its `[topologies.NAME]` for the topology that is chosen in the end."""
+    """Yield each layer, and then its `[topologies.NAME]` for the topology that is chosen in the end."""
     named = (dict(flattened(layer.values)).get("converter.topology") for layer in reversed(layers))
     chosen = str(next(filter(None, named), "mmc")).lower()
     for layer in layers:
@@ -121,7 +121,7 @@ def _for_the_topology(layers: Sequence[Layer]) -> Iterator[Layer]:
 
 
 def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    """The keys of `old` that describe something which `new` replaces as a whole."""
+    """List the keys of `old` that describe something which `new` replaces as a whole."""
     if table.endswith(("lifetime", ".switching")):
         before = old.get("model", "zhang" if table == "lifetime" else "power-law")
         if new.get("model", before) != before:
@@ -143,7 +143,7 @@ def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]
 
 
 def overlay(merged: Merged, old: dict[str, Any], new: dict[str, Any], table: str) -> None:
-    """Lays `new` over `old`, which is the table of that name."""
+    """Lay `new` over `old`, which is the table of that name."""
     outdated = _outdated(table, old, new)
     lost = [key for key in outdated if key not in new and key != "model"]
     if table == "lifetime" and lost:
@@ -174,7 +174,7 @@ def overlay(merged: Merged, old: dict[str, Any], new: dict[str, Any], table: str
 
 
 def _check_paths(layer: Layer) -> None:
-    """Between double quotes, TOML reads the backslashes of `data\\new` as control characters."""
+    """Refuse a path with control characters, which is how TOML reads `data\\new` in double quotes."""
     for key, value in flattened(numbered(layer.values)):
         for path in (value if isinstance(value, list) else [value]) if key.endswith("file") else ():
             if isinstance(path, str) and any(letter < " " for letter in path):
@@ -185,7 +185,7 @@ def _check_paths(layer: Layer) -> None:
 
 
 def _anchor(values: dict[str, Any], folder: Path) -> None:
-    """A profile's files are found later, since they may be patterns."""
+    """Make paths absolute. A profile's files are found later, since they may be patterns."""
     for key, value in values.items():
         if isinstance(value, dict) and key not in ("profile", "mission", "variables"):
             _anchor(value, folder)

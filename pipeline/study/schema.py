@@ -87,7 +87,7 @@ class Study(Table):
     @model_validator(mode="before")
     @classmethod
     def _voltage_of_its_array(cls, data: Any) -> Any:
-        """It stands in for the converter's, but not below the grid's peak."""
+        """Let a solar array's voltage stand in for the converter's, but not below the grid's peak."""
         with contextlib.suppress(AttributeError, KeyError, TypeError, ValueError):
             peak_v = math.sqrt(2) * float(data["converter"]["grid_voltage_v"])
             usual_v = min(max(float(data["pv"]["voltage_v"]), peak_v, 1), 1e7)
@@ -97,7 +97,7 @@ class Study(Table):
     @model_validator(mode="before")
     @classmethod
     def _no_foreign_keys(cls, data: Any) -> Any:
-        """Before a table is checked that should not be there at all."""
+        """Refuse the keys of another topology, before a table that should not be there is checked."""
         with contextlib.suppress(AttributeError, KeyError, TypeError):
             topology = TOPOLOGIES[data["converter"].get("topology", "mmc").lower()]
             places = {key: key.rpartition(".") for key in topology.foreign_keys}
@@ -142,7 +142,7 @@ class Study(Table):
 
     @property
     def leads(self) -> tuple[str, ...]:
-        """The main quantities that its profile must have one of, by preference. Without any, the file
+        """List the quantities that the profile must have one of, by preference. Without any, the file
         decides."""
         if self.machine:
             return ("speed", "torque", "current")[not self.vehicle :]
@@ -192,7 +192,7 @@ class Study(Table):
 
     @property
     def chip_names(self) -> tuple[str, ...]:
-        """The positions that are chips of their own, which a MOSFET's body diode is not."""
+        """List the positions that are chips of their own, which a MOSFET's body diode is not."""
         return tuple(each.name for each in self.topology.positions if not (self.mosfet and each.across))
 
     @property
@@ -209,7 +209,7 @@ class Study(Table):
         )
 
     def table(self, position: str) -> str:
-        """The one that describes the position's device."""
+        """Name the table that describes the position's device."""
         return f"chips.{position}" if position in self.chips else self.kind(position)
 
     def device(self, position: str) -> Device:
