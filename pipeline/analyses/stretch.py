@@ -12,12 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wearout.analyses.wear import Wear
 from wearout.arrays import Floats
+from wearout.cycles.rainflow import Rainflow
 from wearout.cycles.sets import COLD_SHARE
-from wearout.engine.runner import Run
 from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.results.clock import Clock
-from wearout.results.samples import kept_extremes, read
+from wearout.results.extremes import kept_extremes
+from wearout.results.samples import read
+from wearout.stages.run import Run
 
 _SEARCHED_SAMPLES = 300_000
 _WINDOW_S, _WINDOW_SAMPLES = 600, (72, 600)
@@ -25,7 +28,6 @@ _LONGEST_RISE_S = 86_400
 """A cycle of the seasons has no close-up. What it rises within this time counts."""
 _SAME_K = 0.05
 _TRACED_CYCLES = 16
-_MOST_ROUNDS = 60
 _BUCKETS_AROUND = 12
 
 Indices = NDArray[np.intp]
@@ -43,38 +45,39 @@ class Rise(NamedTuple):
 
 
 class Stretch(NamedTuple):
+    """The part of a profile in which a chip takes the most damage."""
+
+    run: Run
+    """The run of that profile, which is one of the study's missions if it has any."""
     span: range
     """The samples to show."""
     rise: Rise
     searched_share: float
-    """Of the samples. Zero where only the overview could be consulted."""
+    """The share of the samples that was searched. It is zero if only the overview could be consulted."""
+    by_ripple: bool
+    """Whether the ripple does most of the damage, so that the hottest stretch was sought."""
 
 
 def _cycles(series: Floats) -> tuple[Indices, Indices, Floats]:
-    """Each rainflow cycle's two samples and its count. Every round closes all the cycles that their
-    neighbours enclose, which needs none of the compiled kernels that a rerun does without."""
-    moving = np.flatnonzero(np.diff(series))
-    rising = series[moving + 1] > series[moving]
-    turns = np.concatenate([[0], moving[1:][rising[1:] != rising[:-1]], [series.size - 1]])
-    ones, others = [], []
-    for _ in range(_MOST_ROUNDS):
-        reach = np.abs(np.diff(series[turns]))
-        closed = 1 + np.flatnonzero((reach[1:-1] <= reach[:-2]) & (reach[1:-1] <= reach[2:]))
-        # Of equal neighbours, which share a reversal, every other one closes.
-        first_of_row = np.maximum.accumulate(np.where(np.diff(closed, prepend=-1) > 1, closed, 0))
-        if not (closed := closed[(closed - first_of_row) % 2 == 0]).size:
-            break
-        ones.append(turns[closed])
-        others.append(turns[closed + 1])
-        turns = np.delete(turns, np.append(closed, closed + 1))
-    one, other = np.concatenate([*ones, turns[:-1]]), np.concatenate([*others, turns[1:]])
-    return one, other, np.where(np.arange(one.size) < one.size - (turns.size - 1), 1.0, 0.5)
+    """Give the two samples and the count of each rainflow cycle. A flat series has one, without a swing."""
+    counter = Rainflow()
+    closed, halves = counter.feed(series), counter.halves()
+    if not (closed.count.size or halves.count.size):
+        return np.array([0]), np.array([series.size - 1]), np.array([0.5])
+    return (
+        np.append(closed.first, halves.first).astype(np.intp),
+        np.append(closed.second, halves.second).astype(np.intp),
+        np.append(closed.count, halves.count).astype(np.float64),
+    )
 
 
 class _Search:
+    """The search through one chip's temperature. `heating_s` stands in for that of all but the largest
+    cycles."""
+
     def __init__(self, run: Run, chip: str, model: LifetimeModel, heating_s: float) -> None:
         self._run, self._column, self._model, self._heating_s = run, f"{chip}_c", model, heating_s
-        clock = Clock(run.facts("profile"))
+        clock = Clock.of(run.profile)
         self.samples, self._step_s = clock.samples, clock.step_s
         self.window = int(min(np.clip(_WINDOW_S / self._step_s, *_WINDOW_SAMPLES), max(self.samples // 4, 8)))
         self._reach = max(round(_LONGEST_RISE_S / self._step_s), self.window)
@@ -82,7 +85,7 @@ class _Search:
         self.low_c, self.high_c = columns[self._column]
 
     def harm(self, cold_c: Floats, hot_c: Floats, heating_s: Floats | None = None) -> Floats:
-        """One cycle's damage. Under a model that holds for some swings only, the swing alone ranks them."""
+        """Give each cycle's damage. If the model refuses a swing, the swings alone rank the cycles."""
         swing_k = np.maximum(hot_c - cold_c, 1e-6)
         try:
             heating = self._heating_s if heating_s is None else heating_s
@@ -92,13 +95,13 @@ class _Search:
         return np.asarray(harm + 1e-60 * swing_k**5)
 
     def ranked_buckets(self, by_ripple: bool) -> Indices:
-        """A rise may begin in the bucket before."""
+        """Rank the overview's buckets by the harm of their range, or of a rise from the bucket before."""
         before_c = np.minimum(self.low_c, np.append(np.inf, self.low_c[:-1]))
         score = self.harm(self.low_c, self.high_c) + self.harm(before_c, self.high_c)
         return np.argsort(-(self.high_c if by_ripple else score), kind="stable")
 
     def pieces(self, by_ripple: bool) -> Iterator[range]:
-        """The best buckets, each with the one before it and a window after it."""
+        """Choose the spans to search: the top buckets, each with the one before and a window after it."""
         wanted = np.zeros(self.low_c.size, bool)
         for bucket in self.ranked_buckets(by_ripple):
             wanted[max(bucket - 1, 0) : bucket + 1] = True
@@ -108,14 +111,14 @@ class _Search:
             yield range(self.edges[first], min(self.edges[last] + self.window, self.samples))
 
     def _rest_c(self) -> float | None:
-        """Where the profile is one run: the temperature that it starts from, and cools back to."""
+        """Give the temperature that a single run starts from and cools back to, or None for steady duty."""
         if not self._run.setup.in_runs:
             return None
         ambient_c = read(self._run, "profile", range(1), ["ambient_c"])["ambient_c"][0]
-        return float(ambient_c) + self._run.setup.study.profile.ambient_offset_k
+        return float(ambient_c) + self._run.study.profile.ambient_offset_k
 
     def _rise(self, series: Floats, hot: int, cold_c: float) -> Rise:
-        """It begins as a cycle's heating time does."""
+        """Trace a cycle's rise back from its hot end, to where its heating time begins."""
         first = max(hot - self._reach, 0)
         before = series[first : hot + 1]
         cold_c = max(cold_c, before.min())
@@ -124,11 +127,11 @@ class _Search:
         return Rise(int(began), hot, float(cold_c), float(series[hot]), int(coldest))
 
     def best_in(self, piece: range, by_ripple: bool) -> tuple[float, range, Rise]:
-        """The window with the highest score, and its most harmful rise. A cycle counts at its hot end."""
+        """Find a span's worst window, with its score and its most harmful rise."""
         series = read(self._run, "thermal", piece, [self._column])[self._column].astype(np.float64)
         if (rest_c := self._rest_c()) is not None:
             before, after = piece.start == 0, piece.stop == self.samples
-            series = np.concatenate([[rest_c] * before, series, [rest_c] * after])
+            series = np.pad(series, (int(before), int(after)), constant_values=rest_c)
             piece = range(piece.start - before, piece.stop + after)
         one, other, count = _cycles(series)
         hot, cold_c = (
@@ -158,10 +161,12 @@ class _Search:
         return float(sums.max()), range(piece.start + first, piece.start + first + width), rise
 
 
-def worst_stretch(run: Run, chip: str, model: LifetimeModel, heating_s: float, by_ripple: bool) -> Stretch:
-    """The window whose cycles do the most damage, with the whole of its worst one; or, `by_ripple`, the
-    hottest window. `heating_s` stands in for the heating time of all but the largest cycles."""
-    search = _Search(run, chip, model, heating_s)
+def worst_stretch(run: Run, wear: Wear) -> Stretch:
+    """Find the window whose cycles do the most damage, widened to hold the whole of its worst one.
+
+    Where the ripple does most of the damage, find the hottest window instead. `run` has one profile.
+    """
+    search, by_ripple = _Search(run, wear.chip, wear.model, wear.heating_s.typical), wear.ripple_share > 0.5
     if run.stages["thermal"].path is None:
         bucket, edges = int(search.ranked_buckets(by_ripple)[0]), search.edges
         around = np.clip([bucket - _BUCKETS_AROUND, bucket + _BUCKETS_AROUND + 1], 0, edges.size - 1)
@@ -173,7 +178,7 @@ def worst_stretch(run: Run, chip: str, model: LifetimeModel, heating_s: float, b
             search.high_c[bucket],
             int(edges[cold]),
         )
-        return Stretch(range(*edges[around]), rise, 0.0)
+        return Stretch(run, range(*edges[around]), rise, 0.0, by_ripple)
     pieces = list(search.pieces(by_ripple))
     _, window, rise = max((search.best_in(piece, by_ripple) for piece in pieces), key=lambda each: each[0])
     rising = rise.ended - rise.began
@@ -181,4 +186,4 @@ def worst_stretch(run: Run, chip: str, model: LifetimeModel, heating_s: float, b
     if first - rise.coldest <= last - first:
         first = min(first, rise.coldest - 2)
     searched = min(sum(map(len, pieces)) / search.samples, 1.0)
-    return Stretch(range(max(first, 0), min(last, search.samples)), rise, searched)
+    return Stretch(run, range(max(first, 0), min(last, search.samples)), rise, searched, by_ripple)

@@ -1,5 +1,7 @@
 """Which of a chip's cycles do its damage."""
 
+import contextlib
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,11 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.cycles.sets import Cycles
+from wearout.cycles.sets import Cycles as Cycles
+from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.stages.run import Run
 from wearout.text import rough
 from wearout.wear.fatigue import cycle_damage
-from wearout.wear.junction import junction_fatigue
+from wearout.wear.junction import chip_model, junction_fatigue
+
+
+def model_of(run: Run, chip: str) -> LifetimeModel:
+    """Give the run's lifetime model as it holds for one of its chips."""
+    return chip_model(run.setup.model, run.layout.chips[chip])
 
 
 class Spread(NamedTuple):
@@ -30,6 +38,8 @@ class Wear:
 
     chip: str
     site: str
+    model: LifetimeModel
+    """The lifetime model of that site."""
     cycles: Cycles
     damage: Floats
     periodic: NDArray[np.bool_]
@@ -40,19 +50,24 @@ class Wear:
         fatigue, sites = junction_fatigue(run, chip), run.damage.groups[run.worst_group][chip].by_site
         site, cycles = max(sites, key=sites.__getitem__), fatigue.cycles
         periodic = np.arange(cycles.count.size) >= fatigue.slow.count.size
-        return cls(chip, site, cycles, cycle_damage(fatigue.model.sites()[site], cycles), periodic)
+        model = fatigue.model.sites()[site]
+        return cls(chip, site, model, cycles, cycle_damage(model, cycles), periodic)
+
+    @property
+    def ripple_share(self) -> float:
+        """The share of the damage that the ripple's own cycles do."""
+        return float(self.damage[self.periodic].sum() / self.damage.sum())
 
     def harmful(self) -> "Wear | None":
-        """Only the cycles that do damage; None where none does."""
+        """Keep only the cycles that do damage, or return None if none does."""
         return self._those(self.damage > 0)
 
     def in_motion(self, name: str = "frequency_hz") -> "Wear | None":
-        """Only the harmful cycles that have that part of `Cycles.motion`; None where none does."""
+        """Keep only the harmful cycles that have that column of `Cycles.motion`, or return None."""
         return self._those((self.damage > 0) & np.isfinite(self.cycles.motion.get(name, np.nan)))
 
     def where(self) -> str:
-        """Such as "8.1 to 10 Hz": what four fifths of the damage are done at. Nothing at a fixed
-        frequency."""
+        """Say at what four fifths of the damage are done, such as "8.1 to 10 Hz". It needs variable speed."""
         found = []
         for name, unit in (("frequency_hz", "Hz"), ("speed_rpm", "rpm"), ("torque_nm", "N·m")):
             if known := self.in_motion(name):
@@ -74,7 +89,7 @@ class Wear:
         return self._rows(self.periodic == periodic)
 
     def quantiles(self, values: Floats, *shares: float) -> list[float]:
-        """The values of a column of the cycles below which those shares of the damage are done."""
+        """Find the values of a column of the cycles below which those shares of the damage are done."""
         found = np.quantile(values, shares, weights=self.damage / self.damage.max(), method="inverted_cdf")
         return [float(value) for value in found]
 
@@ -94,20 +109,34 @@ class Wear:
         return self._spread(self.cycles.heating_s)
 
     def typical(self) -> dict[str, float] | None:
-        """The medians by damage, or None where there is no damage."""
+        """Give the medians by damage, or None where there is no damage."""
         names = ("swing_k", "mean_c", "heating_s")
         return {name: getattr(self, name).typical for name in names} if self.damage.any() else None
 
     def main_cycles(self) -> float:
-        """How many cycles a year lie within the spread of `swing_k`."""
+        """Count the cycles of a year that lie within the spread of `swing_k`."""
         within = (self.cycles.swing_k >= self.swing_k.low) & (self.cycles.swing_k <= self.swing_k.high)
         return float(self.cycles.count[within].sum())
 
     def above(self, swings_k: Floats) -> tuple[Floats, Floats]:
-        """The number and the damage of the cycles that reach each of some rising swings."""
+        """Sum the number and the damage of the cycles that reach each of some ascending swings."""
         bins = np.searchsorted(swings_k, self.cycles.swing_k, side="right")
         count, damage = (
             np.bincount(bins, values, swings_k.size + 1)[:0:-1].cumsum(dtype=np.float64)[::-1]
             for values in (self.cycles.count, self.damage)
         )
         return count, damage
+
+
+def stored_cycles(run: Run, chip: str) -> Wear | Cycles:
+    """Give a chip's harmful cycles with their damage, or else all its cycles without.
+
+    The damage is left out if the run stopped before it, or if the run's model does not give the stored
+    damage again, as when a model from Python could not be stored.
+    """
+    if "damage" in run.stages:
+        with contextlib.suppress(KeyError, ModelError):
+            wear, stored = Wear.of(run, chip).harmful(), run.damage.groups[run.worst_group][chip]
+            if wear and math.isclose(wear.damage.sum(), stored.damage_per_year, rel_tol=1e-6):
+                return wear
+    return junction_fatigue(run, chip).cycles

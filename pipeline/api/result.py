@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wearout.api.shown import drawn, footer, no_such_plot
-from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.keeping import Brief
 from wearout.reports.run import plots
 from wearout.results import samples
 from wearout.results.clock import Clock, Moment
+from wearout.stages.run import Run
+from wearout.store.parquet import unit_of
 from wearout.store.stages import DamagedStage, Store
 
 if TYPE_CHECKING:
@@ -23,8 +24,15 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """A run's results. `summary` is what `wearout run --json` prints, and `report` the path of the HTML
-    report. In a notebook it shows its answer."""
+    """The results of a run, as `wearout.run` and `wearout.open` return them. A notebook shows their answer.
+
+    Attributes
+    ----------
+    summary
+        What `wearout run --json` prints.
+    report
+        The path of the HTML report, or None if there is none.
+    """
 
     def __init__(self, run: Run, summary: dict[str, Any], report: Path | None, brief: Brief) -> None:
         self._run, self._brief = run, brief
@@ -42,8 +50,6 @@ class Result:
         """The numbers of `summary["components"]` along the dimension `part`. NaN marks what a part lacks."""
         import xarray as xr
 
-        from wearout.store.parquet import unit_of
-
         parts = self.summary.get("components", {})
         names = dict.fromkeys(
             name for each in parts.values() for name, value in each.items() if not isinstance(value, dict)
@@ -60,6 +66,7 @@ class Result:
         return xr.Dataset(variables, {"part": list(parts)})
 
     def _owner(self, stage: str, mission: str | None) -> Run:
+        """Find the run that holds a stage's table: the whole study, or one of its missions."""
         if stage not in self._run.stages:
             raise InputError(f"This run has no stage '{stage}'. {did_you_mean(stage, self._run.stages)}")
         if not self._run.stages[stage].runs:
@@ -75,8 +82,10 @@ class Result:
         return runs[mission]
 
     def _checked(self, stages: Sequence[str], mission: str | None, whole: bool) -> Run:
-        """The run that has these stages, as they are stored now. Unless a large table is to be read `whole`,
-        its size and time stand in for its checksum."""
+        """Check that these stages are still stored unharmed, and give the run that has them.
+
+        Unless a large table is to be read `whole`, its size and time stand in for its checksum.
+        """
         run = [self._owner(stage, mission) for stage in stages][-1]
         for stage in stages:
             try:
@@ -89,8 +98,23 @@ class Result:
         return run
 
     def table(self, stage: str, mission: str | None = None) -> "pd.DataFrame":
-        """A stage's stored table, once its checksum is verified. Up to the cycles, each of a study's missions
-        has its own, which `mission` names."""
+        """Read a stage's stored table, once its checksum is verified.
+
+        Parameters
+        ----------
+        stage
+            The name of a stage that the run has reached, such as "cycles".
+        mission
+            The name of one of the study's missions. Up to the cycles, each has a table of its own.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> cycles = wearout.run("prototype-15kva").table("cycles")  # doctest: +SKIP
+        """
         import pandas as pd
 
         return pd.read_parquet(samples.path_of(self._checked([stage], mission, whole=True), stage))
@@ -98,22 +122,35 @@ class Result:
     def series(
         self, stage: str = "thermal", mission: str | None = None, *, start: Moment = None, end: Moment = None
     ) -> "xr.Dataset":
-        """The `profile`, `power` or `thermal` stage in time, or as `losses` the watts of one of each part.
+        """Read a stage's series over time. Only the span that is asked for is read.
 
-        The dimension `time_s` is the time covered since the first sample. Where the profile has dates, the
-        coordinate `time` holds them, and jumps over any gap that was cut out. `start` and `end` choose a
-        span, each as a date or as seconds of `time_s`, and only that span is read.
+        Parameters
+        ----------
+        stage
+            "profile", "power" or "thermal", or "losses" for the watts of one of each part.
+        mission
+            The name of the mission, if the study has several.
+        start, end
+            The first and the last moment, each as a date or as seconds of `time_s`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Its dimension `time_s` is the time covered since the first sample. If the profile has dates, the
+            coordinate `time` holds them, and jumps over any gap that was cut out.
+
+        Examples
+        --------
+        >>> first_hour = wearout.run("prototype-15kva").series("thermal", end=3600)  # doctest: +SKIP
         """
         import xarray as xr
-
-        from wearout.store.parquet import unit_of
 
         if stage not in samples.SERIES:
             raise InputError(
                 f"The stage '{stage}' is no series in time. Use `table`, or choose from {samples.SERIES}."
             )
         run = self._checked(samples.stages_read(stage), mission, whole=start is None and end is None)
-        clock = Clock(run.facts("profile"))
+        clock = Clock.of(run.profile)
         span = clock.span(start, end)
         columns, at = samples.read(run, stage, span), np.arange(span.start, span.stop)
         variables = {name: ("time_s", values, {"units": unit_of(name)}) for name, values in columns.items()}
@@ -137,12 +174,30 @@ class Result:
         parts: Sequence[str] | None = None,
         mission: str | None = None,
     ) -> "matplotlib.figure.Figure":
-        """A matplotlib figure, as wide as a paper's column or page. `plots` lists the names.
+        """Draw a chart for a paper, as wide as its column or its page.
 
-        `"cycles"`, `"damage"`, `"reliability"`, `"stretch"` and most others are charts of the report.
-        `"temperatures"`, `"losses"`, `"power"` and the profile's other quantities run in time, from `start`
-        to `end` as for `series`. A short span shows every sample, and a long one a band from the least to the
-        greatest value, so that no peak is lost. `parts` chooses among the temperatures or the losses.
+        Parameters
+        ----------
+        name
+            One of `plots`. "temperatures", "losses", "power" and the profile's other quantities run over
+            time. "cycles", "damage", "reliability", "stretch" and the rest are charts of the report, and
+            take no other argument.
+        start, end
+            The span of time, as for `series`. A short span shows every sample. A longer one shows a band
+            from the least to the greatest value, and the longest also the median and the middle half.
+        parts
+            The parts whose temperatures or losses are drawn. The default is all.
+        mission
+            The name of the mission, if the study has several.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> result = wearout.run("prototype-15kva")  # doctest: +SKIP
+        >>> result.plot("temperatures", end=3600, parts=["S2"]).savefig("hour.pdf")  # doctest: +SKIP
         """
         if stages := plots.in_time(self._run).get(name):
             run = self._checked(stages, mission, whole=False)

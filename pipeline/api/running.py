@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+from wearout.analyses.account import account_of
 from wearout.analyses.answer import Answer
 from wearout.analyses.other_arms import with_other_spares
 from wearout.api import opening
@@ -112,7 +113,7 @@ def _run_and_write(
         done, summary, answer = _computed(setup, folder, until, from_stage, latest=True)
         if answer:
             summary["report"] = str(path)
-            page = report.page(answer)
+            page = report.page(account_of(answer))
             files, brief = report.files(page), Brief.of(page, parts_table(done, summary))
             brief = replace(brief, figures=plots.worth_keeping(brief.figures))
         else:

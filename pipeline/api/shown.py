@@ -6,30 +6,29 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError, did_you_mean
+from wearout.reports.keeping import Brief, plain
+from wearout.reports.page import Figure
+from wearout.store.folder import FORMAT, sealed
 from wearout.text import MISSING, number
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
-    from wearout.reports.keeping import Brief
-    from wearout.reports.page import Figure
-
 Out = str | os.PathLike[str] | None
 
 
 def record_name(report: str) -> str:
-    """Of the file from which `wearout.open` shows that report's result again."""
+    """Name the file from which `wearout.open` shows that report's result again."""
     return f"stages/result-of-{Path(report).stem}.json"
 
 
-def record_file(report: str, brief: "Brief", **more: Any) -> dict[str, bytes]:
-    from wearout.reports.keeping import plain
-    from wearout.store.folder import FORMAT, sealed
-
+def record_file(report: str, brief: Brief, **more: Any) -> dict[str, bytes]:
+    """Give the name and the content of that file."""
     return {record_name(report): sealed({"format": FORMAT, "brief": plain(brief), **more})}
 
 
-def drawn(figures: Sequence["Figure"]) -> "matplotlib.figure.Figure":
+def drawn(figures: Sequence[Figure]) -> "matplotlib.figure.Figure":
+    """Draw charts as one matplotlib figure. Matplotlib is slow to load, so it is only imported here."""
     from wearout.reports.charts import paper
 
     figure = paper.figure([each.chart for each in figures])
@@ -46,14 +45,18 @@ def no_such_plot(name: str | None, names: Sequence[str]) -> InputError:
 
 
 def footer(report: Path | None, plots: Sequence[str]) -> str:
-    return f"Report: {report}. " * bool(report) + f"Plots: {', '.join(plots)}." * bool(plots)
+    """Say below a notebook cell where the report is, and which plots there are."""
+    sentences = [f"Report: {report}."] if report else []
+    if plots:
+        sentences.append(f"Plots: {', '.join(plots)}.")
+    return " ".join(sentences)
 
 
 class Findings(dict[str, Any]):
     """The answer of a call other than `run`: a dict of what its command prints with `--json`. In a notebook
     it shows as a short account, and `plot` gives the charts of its report, if it has one."""
 
-    def __init__(self, values: Mapping[str, Any], brief: "Brief") -> None:
+    def __init__(self, values: Mapping[str, Any], brief: Brief) -> None:
         super().__init__(values)
         self._brief = brief
 
@@ -73,7 +76,21 @@ class Findings(dict[str, Any]):
         return list(self._brief.figures)
 
     def plot(self, name: str | None = None) -> "matplotlib.figure.Figure":
-        """One of the report's charts, by default the first, as a matplotlib figure."""
+        """Draw one of the report's charts for a paper.
+
+        Parameters
+        ----------
+        name
+            One of `plots`. The default is the first.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> wearout.compare_models("pv-100kw").plot("damage").savefig("models.pdf")  # doctest: +SKIP
+        """
         if (figure := self._brief.figures.get(name or next(iter(self.plots), ""))) is None:
             raise no_such_plot(name, self.plots)
         return drawn([figure])
@@ -87,8 +104,7 @@ def _cell(value: Any) -> str:
 
 
 def listed(title: str, values: Mapping[str, Any], rows: Sequence[Mapping[str, Any]] = ()) -> Findings:
-    """Findings without a report. They show as a table of the `rows`, or else of their single values."""
-    from wearout.reports.keeping import Brief
+    """Make findings without a report. They show as a table of the `rows`, or else of their values."""
 
     def single(row: Mapping[str, Any]) -> dict[str, Any]:
         return {key: value for key, value in row.items() if not isinstance(value, dict | list | tuple)}

@@ -24,7 +24,7 @@ _PART_COLUMNS = (
 
 
 def file_names(subject: str) -> list[str]:
-    """Of the page, the result, and the two tables. None is a name that a run writes."""
+    """Name the files of the page, the result and the two tables. A run writes none of these names."""
     return [f"compare-{subject}{ending}" for ending in (".html", ".json", ".csv", "-parts.csv")]
 
 
@@ -47,7 +47,7 @@ def table(
     rows: Sequence[Sequence[Any]],
     note: str = "",
 ) -> Table:
-    """One row for each run, headed by its name, with the benchmark's marked."""
+    """Tabulate one row for each run, headed by its name, with the benchmark's marked."""
     names = list(comparison.entries)
     named = [[each, *row] for each, row in zip(names, rows, strict=True)]
     return Table(
@@ -111,11 +111,13 @@ def lives(comparison: Comparison) -> Figure:
     }
     chart = grouped_bars(comparison.counted, series, Axis("B10 (years)", "log"))
     endless = None in series["Chips alone"]
-    return Figure("lives", "Life of the converter", chart, "A life without end has no bar." * endless)
+    return Figure(
+        "lives", "Life of the converter", chart, "A life without end has no bar." if endless else ""
+    )
 
 
 def swings_k(comparison: Comparison, least_high_k: float = 0) -> Floats:
-    """An axis from below the swings that do any run's damage to above the largest."""
+    """Space swings from below those that do any run's damage to above the largest."""
     harmed = [wear for wear in comparison.wear.values() if wear.damage.any()]
     largest_k = max(wear.cycles.swing_k.max(initial=1e-3) for wear in comparison.wear.values())
     low_k = min([largest_k / 10, *(wear.quantiles(wear.cycles.swing_k, 0.02)[0] for wear in harmed)])
@@ -154,7 +156,7 @@ def by_part(comparison: Comparison) -> Section:
 
 
 def _own_sentences(comparison: Comparison, key: str) -> list[str]:
-    """Each sentence once, headed by the runs that it is about."""
+    """Give each sentence once, headed by the runs that it is about."""
     about: dict[str, list[str]] = {}
     for name, entry in comparison.entries.items():
         for sentence in entry[key]:
@@ -163,7 +165,7 @@ def _own_sentences(comparison: Comparison, key: str) -> list[str]:
 
 
 def page(comparison: Comparison, title: str, sections: Sequence[Section]) -> Page:
-    """The findings first, then `sections`, then every part and the small print."""
+    """Lay out the findings first, then `sections`, then every part and the small print."""
     run = comparison.runs[comparison.benchmark]
     profile = comparison.entries[comparison.benchmark]["profile"]
     lists = {

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from wearout.analyses.compare.comparison import Comparison
-from wearout.constants import CAPACITOR
-from wearout.parts.hardware import chip_model
+from wearout.analyses.wear import model_of
 from wearout.reports import compare_common as common
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
@@ -16,7 +15,8 @@ from wearout.text import duration, exponential, percent
 
 
 def _styles(names: Iterable[str]) -> dict[str, tuple[str, int]]:
-    """A colour for each family, such as lesit and lesit-elastic, and a dash for each of its members."""
+    """Choose a colour for each family, such as lesit and lesit-elastic, and a dash for each of its
+    members."""
     families: dict[str, list[str]] = {}
     for name in names:
         families.setdefault(name.partition("-")[0], []).append(name)
@@ -28,7 +28,7 @@ def _styles(names: Iterable[str]) -> dict[str, tuple[str, int]]:
 
 
 def curves(comparison: Comparison) -> list[Figure]:
-    """Cycles to failure, and where each model finds its damage, over the same swings."""
+    """Draw the cycles to failure, and where each model finds its damage, over the same swings."""
     chip, benchmark = comparison.chip, comparison.benchmark
     reference = next(
         (name for name in (benchmark, *comparison.runs) if comparison.entries[name]["typical_cycle"]), None
@@ -49,7 +49,7 @@ def curves(comparison: Comparison) -> list[Figure]:
     shares: list[Mark] = [*shades]
     at_typical = []
     for name, (ink, dash) in _styles(comparison.counted).items():
-        model = chip_model(comparison.runs[name].setup, chip)
+        model = model_of(comparison.runs[name], chip)
         style, wear = (ink, dash, 3.0 if name == benchmark else 1.6), comparison.wear[name]
         lasts.append(Line(name, swings_k, model(swings_k, cycle["mean_c"], cycle["heating_s"]), *style))
         at_typical.append(float(model(**cycle)))
@@ -109,15 +109,13 @@ def _typical_cycles(comparison: Comparison) -> Table:
 
 def damage_bars(comparison: Comparison) -> Figure:
     chip, names = comparison.chip, list(comparison.counted)
-    parts = {chip: chip, "One capacitor": CAPACITOR}
+    parts, caption = {chip: chip}, ""
+    if capacitor := comparison.layout.capacitor:
+        parts["One capacitor"] = capacitor.name
+        caption = "The capacitor has a law of its own, which no model here changes."
     series = {label: [comparison.damage(name, part) for name in names] for label, part in parts.items()}
     chart = grouped_bars(names, series, Axis("Damage per year", "log"), show=exponential)
-    return Figure(
-        "damage",
-        f"Damage of {chip} by model",
-        chart,
-        "The capacitor has a law of its own, which no model here changes.",
-    )
+    return Figure("damage", f"Damage of {chip} by model", chart, caption)
 
 
 def page(comparison: Comparison) -> Page:

@@ -41,7 +41,7 @@ def table(result: dict[str, Any]) -> Table:
 
 
 def left_out(result: dict[str, Any]) -> Iterator[str]:
-    """A sentence for each input that was skipped, and for each side that could not be run."""
+    """Give a sentence for each input that was skipped, and for each side that could not be run."""
     for each in result["skipped"]:
         yield f"The {each['name']} ({each['key']}) is skipped: {each['reason']}."
     for row in result["inputs"]:

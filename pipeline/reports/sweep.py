@@ -40,7 +40,7 @@ _SHOWN = (
 
 
 def _tidy(sweep: Sweep) -> Table:
-    """One row for each point. A life without end is empty, as are the numbers of a point with an error."""
+    """Tabulate every point. A life without end is empty, as are the numbers of a point with an error."""
     columns = (
         {key: of_one_type([point["values"][key] for point in sweep.points]) for key in sweep.axes}
         | {name: column(sweep, name) for name in quantities(sweep)}
@@ -96,9 +96,9 @@ def _failures(sweep: Sweep) -> Iterator[Block]:
 
 
 def first(sentences: list[str], most: int, what: str) -> list[str]:
-    """At most that many, and where to find the rest."""
+    """Keep at most that many sentences, and say where to find the rest."""
     more = len(sentences) - most
-    return sentences[:most] + [f"sweep.json has {more:,} more {what}."] * (more > 0)
+    return [*sentences[:most], f"sweep.json has {more:,} more {what}."] if more > 0 else sentences
 
 
 def page(sweep: Sweep) -> Page:

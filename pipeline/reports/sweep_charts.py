@@ -28,7 +28,7 @@ def _kind(values: Floats) -> Literal["linear", "log"]:
 
 
 def _spread(years: Floats) -> dict[str, Floats]:
-    """Over each row's points that have a result. The median is one of them, since lives may be infinite."""
+    """Pick each row's shortest, median and longest life. None is interpolated, as some may be infinite."""
     rows = [np.sort(row[~np.isnan(row)]) for row in years]
     picked = np.array([row[[0, (row.size - 1) // 2, -1]] for row in rows])
     return dict(zip(_SPREAD, picked.T, strict=True))
@@ -48,7 +48,7 @@ def _lines(x: Floats, series: dict[str, Floats], across: Axis, up: Axis) -> Char
 
 
 def _chart(key: str, values: Sequence[Any], series: dict[str, Floats], axis: str) -> tuple[Chart, str]:
-    """The chart, and what its caption has to add."""
+    """Choose the chart, and say what its caption has to add."""
     kind = _kind(np.array(list(series.values())))
     up = Axis(axis, kind, low=0 if kind == "linear" else None)
     if all(is_number(value) for value in values):
@@ -64,7 +64,7 @@ def _chart(key: str, values: Sequence[Any], series: dict[str, Floats], axis: str
 
 
 def against(sweep: Sweep, key: str) -> list[Figure]:
-    """The converter's life, the weakest chip's and any solar yield, with a series for each combination
+    """Draw the converter's life, the weakest chip's and any solar yield, with a series for each combination
     of the other keys. Where those are many, their spread stands for them."""
     place, shape = list(sweep.axes).index(key), [len(values) for values in sweep.axes.values()]
     others = {other: values for other, values in sweep.axes.items() if other != key and len(values) > 1}
@@ -84,7 +84,9 @@ def against(sweep: Sweep, key: str) -> list[Figure]:
             notes.append(f"Over the {len(series):,} values of {' and '.join(others)}.")
             series = _spread(years)
         chart, note = _chart(key, values, series, axis)
-        notes += [note, "Lives without end lie off the chart." * bool(np.isinf(years).any())]
+        notes.append(note)
+        if np.isinf(years).any():
+            notes.append("Lives without end lie off the chart.")
         figures.append(
             Figure(f"{name}-{place + 1}", axis.partition(" (")[0], chart, " ".join(filter(None, notes)))
         )

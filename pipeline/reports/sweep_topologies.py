@@ -24,7 +24,7 @@ _PART_COLUMNS = (
 
 
 def verdict(sweep: Sweep) -> list[str]:
-    """Topologies against each other, where all else is alike. Many such sets are left to the table."""
+    """Judge the topologies among points that are otherwise alike, unless there are many such sets."""
     alike = defaultdict(list)
     for point in sweep.points:
         if sweep.compares_topologies and "error" not in point:

@@ -59,30 +59,30 @@ class Table:
     most_rows: int = 200
 
     def without(self, *keys: str) -> "Table":
-        """The same table with those columns left out."""
+        """Return the same table with those columns left out."""
         kept = [index for index, column in enumerate(self.columns) if column.key not in keys]
         columns, *rows = ([row[index] for index in kept] for row in (self.columns, *self.rows))
         return replace(self, columns=columns, rows=rows)
 
     def shown(self) -> list[list[str]]:
-        """The text of the page's cells."""
+        """Give the text of the page's cells."""
         return [
             [column.text(_plain(cell)) for column, cell in zip(self.columns, row, strict=True)]
             for row in self.rows[: self.most_rows]
         ]
 
     def textual(self) -> list[bool]:
-        """Which columns hold text, and so are set flush left."""
+        """Tell which columns hold text, and so are set flush left."""
         rows = self.rows[: self.most_rows]
         return [any(isinstance(row[index], str) for row in rows) for index in range(len(self.columns))]
 
     def records(self) -> list[dict[str, Cell]]:
-        """The rows for JSON, with None for a number that is not finite."""
+        """Give the rows for JSON, with None for a number that is not finite."""
         keys = [column.key for column in self.columns]
         return [dict(zip(keys, map(_stored, row), strict=True)) for row in self.rows]
 
     def csv(self) -> str:
-        """Numbers in full. Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+        """Write the table as CSV. Text that a spreadsheet would take for a formula gets an apostrophe."""
         out = io.StringIO()
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow(_inert(column.key) for column in self.columns)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wearout.arrays import Floats
 from wearout.errors import InputError
+from wearout.stages.profile import ProfileResult
 from wearout.text import duration
 
 Moment = float | str | datetime.date | np.datetime64 | None
@@ -24,7 +25,7 @@ class Clock:
     """Dates are on the clock of the profile's first stamp, and keep its offset from UTC throughout."""
 
     def __init__(self, facts: Mapping[str, Any]) -> None:
-        """From the facts of the profile stage."""
+        """Make a clock from a profile's `samples`, `shape`, `start` and `cuts`, as its stage stores them."""
         self.samples: int = facts["samples"]
         self.step_s: float = facts["shape"]["step_s"]
         self.start = datetime.datetime.fromisoformat(facts["start"]) if facts["start"] else None
@@ -32,6 +33,11 @@ class Clock:
         self.cuts = np.ceil(before_s / self.step_s - _ROUNDING).astype(np.int64)
         """The first sample after each gap that was cut out."""
         self._cut_s = np.append(0.0, np.cumsum(length_s))
+
+    @classmethod
+    def of(cls, profile: ProfileResult) -> "Clock":
+        """Give the clock of a stored profile."""
+        return cls(vars(profile.notes) | {"samples": profile.samples, "shape": vars(profile.shape)})
 
     @property
     def zone(self) -> str:

@@ -1,6 +1,7 @@
 """The report of a run."""
 
 import csv
+import dataclasses
 import html
 import json
 import re
@@ -12,6 +13,7 @@ from browser import open_page, read_page, visit
 import wearout
 from support import GOLDEN, invoke, refusal, write_load
 from wearout.lifetime_models import from_callable
+from wearout.parts.switched import switched_layout
 
 STUDY = GOLDEN / "study.toml"
 EXPECTED = json.loads((GOLDEN / "expected.json").read_text())
@@ -311,3 +313,16 @@ def test_a_bridges_report_offers_no_spares(tmp_path):
     page = page_of(result)
     assert not re.search(r"MMC|submodule|\barm\b", page.text("answer"))
     assert not rows_of(result, "spares") and "schemes" not in page.figures
+
+
+def test_a_converter_without_a_capacitor_gets_a_report(tmp_path, monkeypatch):
+    def only_chips(study):
+        layout = switched_layout(study)
+        return dataclasses.replace(layout, parts=layout.chips)
+
+    monkeypatch.setattr("wearout.parts.switched_layout", only_chips)
+    result = wearout.run(GOLDEN / "bridge.toml", tmp_path)
+    page = page_of(result)
+    assert [row["Part"] for row in page.table("lives")] == ["S1", "D1"]
+    assert "temperature-D1" in page.figures and "temperature-C" not in page.figures
+    assert all(result.plot(name).axes for name in ("temperatures", "losses", "reliability"))

@@ -1,8 +1,10 @@
 """What all charts share, however they are drawn: their base class, colours and dashes."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from wearout.parts.layout import Part
 
 # Okabe and Ito's set, which readers with any common colour blindness can tell apart, and two of Paul Tol's.
 COLOURS = ("#0072b2", "#e69f00", "#d55e00", "#56b4e9", "#009e73", "#cc79a7", "#332288", "#999933")
@@ -29,7 +31,7 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def part_colours(parts: Sequence[str]) -> dict[str, str]:
-    """Give each part a colour: blue ones first, then warm ones, and green for the last, a capacitor."""
-    chips = itertools.cycle(COLOURS[index] for index in ((0, 2) if len(parts) <= 3 else (0, 3, 2, 1, 5)))
-    return dict(zip(parts[:-1], chips, strict=False)) | {parts[-1]: COLOURS[4]}
+def part_colours(parts: Mapping[str, Part]) -> dict[str, str]:
+    """Give each part a colour. Capacitors are green, and the others go from blue to warm."""
+    turns = itertools.cycle((0, 2, 5) if len(parts) <= 3 else (0, 3, 2, 1, 5, 6, 7))
+    return {name: COLOURS[4 if part.kind == "capacitor" else next(turns)] for name, part in parts.items()}

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from wearout.analyses.answer import RANDOM, Answer
-from wearout.engine.runner import Run
-from wearout.parts.layout import Layout
+from wearout.analyses.account import Account
+from wearout.analyses.answer import RANDOM
 from wearout.reports.keeping import Brief, rows_of
 from wearout.reports.page import Highlight
 from wearout.reports.run.inputs import profile_name
 from wearout.reports.tables import Column, Table
+from wearout.stages.run import Run
 from wearout.text import (
     LONGEST_YEARS,
     capped_km,
@@ -22,7 +22,6 @@ from wearout.text import (
     probability,
     span,
 )
-from wearout.wear.capacitor import ELECTROLYTIC_YEARS
 
 _LONGEST_SHOWN_YEARS = 10_000
 """A converter has many of each part, so a part's life matters well beyond the converter's."""
@@ -36,51 +35,54 @@ _PART_COLUMNS = (
 
 
 def subtitle(run: Run, summary: Mapping[str, Any]) -> str:
-    profile, topology = summary["profile"], run.setup.study.topology
-    parallel = f" Each switch is {topology.parallel} modules in parallel." * (topology.parallel > 1)
+    """Say in one line which converter, profile and lifetime model were studied."""
+    profile, layout = summary["profile"], run.layout
+    modules = max(chip.count for chip in layout.chips.values()) // layout.legs
+    parallel = f" Each switch is {modules} modules in parallel." if modules > 1 else ""
     return (
-        f"{topology.outline[0].upper()}{topology.outline[1:]}.{parallel} "
+        f"{layout.outline[0].upper()}{layout.outline[1:]}.{parallel} "
         f"Profile: {profile_name(run.setup)}, {duration(profile['duration_s'])} in steps of "
         f"{profile['step_s']:g} s. Lifetime model: {summary['lifetime_model']}."
     )
 
 
-def highlights(answer: Answer) -> list[Highlight]:
+def highlights(account: Account) -> list[Highlight]:
+    """Choose the few figures that are set large above the answer."""
     cause = Highlight("Set by", "Random failures")
-    if answer.cause is None:
+    if account.cause is None:
         cause = Highlight("Wears first", "Nothing")
-    elif answer.cause != RANDOM:
-        label = "Wears first" if answer.is_unlimited else "Set by"
-        cause = Highlight(label, answer.cause, answer.layout.parts[answer.cause].title)
-    if mission := answer.maintained:
+    elif account.cause != RANDOM:
+        label = "Wears first" if account.is_unlimited else "Set by"
+        cause = Highlight(label, account.cause, account.run.layout.parts[account.cause].title)
+    if account.maintained_reliability is not None and (mission := account.run.reliability.system["mission"]):
         over = f"over {mission['years']:g} years"
         return [
-            Highlight("Converter reliability, maintained", probability(answer.mission_reliability), over),
+            Highlight("Converter reliability, maintained", probability(account.maintained_reliability), over),
             Highlight("Weakest arm", probability(mission["installed"]["reliability"]), over),
             replace(cause, label="Most failures"),
         ]
-    if answer.is_unlimited:
+    if account.is_unlimited:
         found = [Highlight(f"Wear-out within {LONGEST_YEARS} years", "Not the limit"), cause]
     else:
-        converter = answer.summary["converter"]
+        converter = account.summary["converter"]
         found = [
             Highlight("Converter B10", capped_life(converter["b10_years"]), "years"),
             Highlight("Its range, 5 to 95 %", span(*converter["b10_range_years"]), "years"),
             cause,
         ]
-    if "b10_km" in (lives := answer.summary["converter"]):
+    if "b10_km" in (lives := account.summary["converter"]):
         found.insert(1, Highlight("B10 as a distance", capped_km(lives["b10_km"]), "km"))
-    if answer.seals_limit:
-        found.append(Highlight("Capacitors' seals", f"about {ELECTROLYTIC_YEARS}", "years"))
-    if pv := answer.summary.get("pv"):
+    if account.seals_years:
+        found.append(Highlight("Capacitors' seals", f"about {account.seals_years:g}", "years"))
+    if pv := account.summary.get("pv"):
         found.append(Highlight("Yield", f"{pv['yield_kwh_per_year']:,.0f}", "kWh a year"))
     return found
 
 
 def parts_table(run: Run, summary: Mapping[str, Any]) -> Table:
-    """For the terminal and a notebook, with the columns that the run reached."""
-    components, named = summary["components"], Layout.of(run.setup.study).named
-    if "cycles" in run.stages and "motion" in run.facts("cycles"):
+    """Tabulate the parts for the terminal and a notebook, with the columns that the run reached."""
+    components, named = summary["components"], run.layout.named
+    if "cycles" in run.stages and run.cycles.motion:
         # At variable speed the ripple may be most of a junction's rise.
         components = {
             part: each | {"temperature_max_c": each.get("temperature_peak_c", each["temperature_max_c"])}
@@ -94,7 +96,7 @@ def parts_table(run: Run, summary: Mapping[str, Any]) -> Table:
 
 
 def without_report(run: Run, summary: Mapping[str, Any]) -> Brief:
-    """Of a run that stopped early, or one that the first release stored."""
+    """Sum up a run that has no report, as when it stopped early or the first release stored it."""
     sentence = f"The run went as far as the {list(run.stages)[-1]} stage."
     if converter := summary.get("converter"):
         sentence = f"The converter's B10 life is {capped_life(converter['b10_years'])} years."

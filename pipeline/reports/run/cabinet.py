@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from wearout.constants import CAPACITOR
-from wearout.engine.runner import Run
-from wearout.parts.layout import Layout
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import Chart
 from wearout.reports.charts.heat import heat_map
 from wearout.reports.page import Figure, Section
 from wearout.reports.tables import Column, Table
+from wearout.stages.run import Run
 from wearout.text import exponential, fixed, life, number, percent
 
 _COLUMNS = [
@@ -26,16 +24,16 @@ _MOST_NARROW_COLUMNS = 8
 
 
 def _brief(value: float) -> str:
-    """A damage has two digits, so that it fits its cell."""
+    """Write a value briefly enough for its cell, which leaves a damage two digits."""
     return f"{value:.1e}" if 0 < value < 0.1 else number(value)
 
 
 def _map(run: Run, values: Sequence[float | None], shade: Axis, worst: int) -> Chart:
-    """The submodules in the order of their numbers, row by row. By default a row is an arm, or a column
+    """Map the submodules in the order of their numbers, row by row. By default a row is an arm, or a column
     where the arms are interleaved."""
-    study = run.setup.study
+    study = run.study
     assert study.cabinet is not None
-    layout, labels = Layout.of(study), ("Place in the arm", "Arm")
+    layout, labels = run.layout, ("Place in the arm", "Arm")
     usual = layout.submodules
     if study.cabinet.arms == "interleaved":
         usual, labels = layout.arms, (labels[1], labels[0])
@@ -61,15 +59,16 @@ def _map(run: Run, values: Sequence[float | None], shade: Axis, worst: int) -> C
 def _figures(run: Run, cabinet: Mapping[str, Any]) -> list[Figure]:
     submodules = cabinet["submodules"]
     rise_k = [each["rise_k"] for each in submodules]
-    chip = [max(each["damage_per_year"][chip] for chip in run.setup.study.chip_names) for each in submodules]
-    capacitor = [each["damage_per_year"][CAPACITOR] for each in submodules]
+    chip = [max(each["damage_per_year"][chip] for chip in run.layout.chips) for each in submodules]
     b10 = [each["b10_years"] for each in submodules]
     maps = {
         "cabinet": ("Air around each submodule", rise_k, Axis("Rise at rated power (K)")),
         "cabinet-life": ("Life of each submodule", b10, Axis("B10 (years)", "log", reverse=True)),
         "cabinet-chips": ("Damage of the worst chip", chip, Axis("Damage per year", "log")),
-        "cabinet-capacitors": ("Damage of the capacitors", capacitor, Axis("Damage per year", "log")),
     }
+    if capacitor := run.layout.capacitor:
+        damage = [each["damage_per_year"][capacitor.name] for each in submodules]
+        maps["cabinet-capacitors"] = "Damage of the capacitors", damage, Axis("Damage per year", "log")
     return [
         Figure(name, title, _map(run, values, shade, cabinet["worst_submodule"]))
         for name, (title, values, shade) in maps.items()
@@ -96,7 +95,7 @@ def _text(cabinet: Mapping[str, Any]) -> str:
 
 def section(run: Run, summary: Mapping[str, Any]) -> Section:
     cabinet = summary.get("cabinet")
-    damages = (Column(f"{part}_damage_per_year", part, exponential) for part in run.setup.study.parts)
+    damages = (Column(f"{part}_damage_per_year", part, exponential) for part in run.layout.parts)
     columns = [*_COLUMNS, *damages, Column("b10_years", "B10 (years)", life)]
     if cabinet is None:
         return Section("Cabinet", [Table("submodules", "", columns, [])])
@@ -117,7 +116,7 @@ def section(run: Run, summary: Mapping[str, Any]) -> Section:
         "Damage per year and life of each submodule, the worst first",
         columns,
         rows,
-        "A submodule's B10 is that of its chips and capacitors in series, by wear-out alone.",
+        "A submodule's B10 is that of its parts in series, by wear-out alone.",
         marked=[0],
         most_rows=24,
     )

@@ -1,47 +1,43 @@
 """The most damaging stretch of the profile, close up."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wearout.analyses.answer import Answer
-from wearout.analyses.stretch import Stretch, worst_stretch
-from wearout.constants import CAPACITOR
-from wearout.engine.runner import Run
-from wearout.parts.hardware import chip_model
+from wearout.analyses.account import Account
+from wearout.analyses.stretch import Stretch
+from wearout.analyses.wear import Wear
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import INK
 from wearout.reports.charts.lines import Mark, Rule, Shade, XYChart
-from wearout.reports.page import Block, Section
+from wearout.reports.page import Block, Figure, Section
 from wearout.reports.run.over_time import Timeline, overlaid
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.results.clock import Clock
 from wearout.text import duration, fixed, percent
 
 NAME = "stretch"
-"""Its figures' names begin so."""
+"""The names of this section's figures begin with this."""
 
 _MOST_STRETCHES = 720
 _LEAST_SWING_K = 0.05
 
 
-def _sentences(answer: Answer, run: Run, stretch: Stretch, ripple_share: float) -> Iterator[str]:
-    clock, chip, (began, ended, cold_c, hot_c, coldest) = (
-        Clock(run.facts("profile")),
-        answer.chip,
-        stretch.rise,
-    )
+def _sentences(account: Account, wear: Wear, stretch: Stretch) -> Iterator[str]:
+    run, chip, clock = stretch.run, wear.chip, Clock.of(stretch.run.profile)
+    began, ended, cold_c, hot_c, coldest = stretch.rise
     where = f"around {clock.in_words(ended)}"
     if run.setup.mission_name:
         where += f", in the mission {run.setup.mission_name}"
-    if ripple_share > 0.5:
+    if stretch.by_ripple:
         yield (
-            f"The ripple does {percent(ripple_share)} of the damage of {answer.layout.named(chip)}. It harms "
-            f"most under heavy load and in the heat, so this is the stretch in which {chip} is hottest, "
-            f"{where}. Its largest ripple in the whole profile is "
-            f"{fixed(answer.summary['components'][chip]['ripple_max_k'])} K."
+            f"The ripple does {percent(wear.ripple_share)} of the damage of "
+            f"{account.run.layout.named(chip)}. It harms most under heavy load and in the heat, so this is "
+            f"the stretch in which {chip} is hottest, {where}. Its largest ripple in the whole profile is "
+            f"{fixed(account.summary['components'][chip]['ripple_max_k'])} K."
         )
     else:
-        yield f"The slow cycles of {answer.layout.named(chip)} do the most damage {where}."
+        yield f"The slow cycles of {account.run.layout.named(chip)} do the most damage {where}."
     rise = f"{fixed(hot_c - cold_c)} K, from {fixed(cold_c)} to {fixed(hot_c)} °C"
     if hot_c - cold_c < _LEAST_SWING_K:
         yield f"Its temperature does not rise there, and stands at {fixed(hot_c)} °C without the ripple."
@@ -58,7 +54,7 @@ def _sentences(answer: Answer, run: Run, stretch: Stretch, ripple_share: float) 
                 "charts begin."
             )
     if not stretch.searched_share:
-        bucket_s = run.facts("thermal")["overview"]["bucket_samples"] * clock.step_s
+        bucket_s = run.thermal.overview["bucket_samples"] * clock.step_s
         yield (
             'The series were not kept (storage.keep = "small"), so the stretch is found and drawn from the '
             f'least and greatest values in every {duration(bucket_s)}. With "all" it shows single cycles.'
@@ -66,28 +62,19 @@ def _sentences(answer: Answer, run: Run, stretch: Stretch, ripple_share: float) 
     elif stretch.searched_share < 1:
         yield (
             f"The search covered the {percent(stretch.searched_share)} of the profile in which {chip} "
-            f"{'gets hottest' if ripple_share > 0.5 else 'has its most harmful ranges of temperature'}, so "
+            f"{'gets hottest' if stretch.by_ripple else 'has its most harmful ranges of temperature'}, so "
             "another stretch may do somewhat more."
         )
-    if "cabinet" in answer.summary:
+    if "cabinet" in account.summary:
         yield "The temperatures are those of the cabinet's hottest submodule."
-    if answer.cause == CAPACITOR:
+    if run.layout.capacitor and account.cause == run.layout.capacitor.name:
         yield (
             "The capacitor, which wears first, ages with heat over the whole profile and has no such stretch."
         )
 
 
-def _blocks(answer: Answer) -> Iterator[Block]:
-    if (wear := answer.wear) is None:
-        return
-    chip, part = answer.chip, answer.summary["components"][answer.chip]
-    shares = [each["damage_share"][chip] or 0 for each in answer.summary.get("missions", ())] or [1]
-    run = answer.run.runs[shares.index(max(shares))]
-    ripple_share = part["damage_periodic_per_year"] / part["damage_per_year"]
-    model = chip_model(run.setup, chip).sites()[wear.site]
-    stretch = worst_stretch(run, chip, model, wear.heating_s.typical, ripple_share > 0.5)
-    yield " ".join(_sentences(answer, run, stretch, ripple_share))
-    timeline, rise = Timeline(run, stretch.span, by_clock=True, most=_MOST_STRETCHES), stretch.rise
+def _figures(chip: str, stretch: Stretch) -> Iterator[Figure]:
+    timeline, rise = Timeline(stretch.run, stretch.span, by_clock=True, most=_MOST_STRETCHES), stretch.rise
     heating = Shade(
         "heating" if stretch.searched_share else "widest range", *timeline.x(max(rise.began, 0), rise.ended)
     )
@@ -110,9 +97,13 @@ def _blocks(answer: Answer) -> Iterator[Block]:
     yield timeline.figure(f"{NAME}-temperatures", "Temperatures", marks, Axis("Temperature (°C)"), height=260)
 
 
-def section(answer: Answer) -> Section:
-    try:
-        blocks = list(_blocks(answer))
-    except OSError:
+def section(account: Account) -> Section:
+    """Show the power and the temperatures where the worst chip takes the most damage."""
+    wear, stretch = account.wear, account.stretch
+    blocks: list[Block] = []
+    if wear and stretch:
+        with contextlib.suppress(OSError):
+            blocks = [" ".join(_sentences(account, wear, stretch)), *_figures(wear.chip, stretch)]
+    if wear and not blocks:
         blocks = ["A stored series cannot be read. Run again with --from profile to see the stretch."]
     return Section("The most damaging stretch", blocks)

@@ -7,21 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from wearout.analyses.wear import Wear
+from wearout.analyses.account import Account
+from wearout.analyses.wear import Cycles, Wear, stored_cycles
 from wearout.arrays import Floats
-from wearout.cycles.sets import Cycles
-from wearout.engine.runner import Run
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel, ModelError
-from wearout.parts.hardware import chip_model
 from wearout.reports.charts.axes import Axis, power_of_ten, round_edges
 from wearout.reports.charts.drawing import COLOURS, Chart
 from wearout.reports.charts.heat import heat_map
 from wearout.reports.charts.lines import Line, Mark, Shade, xy_chart
 from wearout.reports.page import Figure, Section
+from wearout.reports.run.operation import has_ripple
 from wearout.reports.tables import Column, Table
+from wearout.stages.run import Run
 from wearout.text import duration, exponential, percent, short
-from wearout.wear.junction import junction_fatigue
 
 _CYCLE_COLUMNS = [
     Column("chip", "Chip"),
@@ -42,20 +41,15 @@ _RANGE_NAMES = {
 }
 
 
-def _cell_index(values: Floats, edges: Floats) -> Any:
-    return np.clip(np.searchsorted(edges, values, side="right") - 1, 0, edges.size - 2)
-
-
 def _edges(cycles: Cycles) -> tuple[Floats, Floats]:
-    """Of the swings and the means."""
+    """Choose round edges for the bins of the swings and of the means."""
     return round_edges(0, cycles.swing_k.max(), 12), round_edges(cycles.mean_c.min(), cycles.mean_c.max(), 12)
 
 
 def _binned(cycles: Cycles, swings: Floats, values: Floats, edges: Floats, weights: Floats) -> Floats:
-    """The sums of `weights` as [bin of `values`, bin of the swing]."""
-    shape = (edges.size - 1, swings.size - 1)
-    index = _cell_index(values, edges) * shape[1] + _cell_index(cycles.swing_k, swings)
-    return np.asarray(np.bincount(index, weights, math.prod(shape)), dtype=np.float64).reshape(shape)
+    """Sum the `weights` in a matrix, by the bin of `values` and then by that of the swing."""
+    inside = np.clip(values, edges[0], edges[-1]), np.clip(cycles.swing_k, swings[0], swings[-1])
+    return np.histogram2d(*inside, (edges, swings), weights=weights)[0]
 
 
 def _matrix(damage: Floats, swings: Floats, edges: Sequence[str], label: str, chip: str) -> Chart:
@@ -71,7 +65,7 @@ def _matrix(damage: Floats, swings: Floats, edges: Sequence[str], label: str, ch
 
 
 def _rainflow(wear: Wear) -> tuple[list[Figure], list[list[Any]]]:
-    """The two matrices, and the cells of the first as rows, the most harmful first."""
+    """Draw the two matrices, and list the cells of the first as rows, the most harmful first."""
     cycles = wear.cycles
     swings, means = _edges(cycles)
     heating = np.log10(cycles.heating_s)
@@ -115,29 +109,23 @@ def _rainflow(wear: Wear) -> tuple[list[Figure], list[list[Any]]]:
 
 
 def from_stages(run: Run, components: Mapping[str, Any]) -> list[Figure]:
-    """For a run without a report. Where its lifetime model does not give the stored damage, as one that was
-    not stored cannot, the cycles are shown by their number."""
-    chips = run.setup.study.chip_names
+    """Draw the cycles of a run without a report, by their damage or else by their number."""
     chip = max(
-        chips,
+        run.layout.chips,
         key=lambda name: (components[name].get("damage_per_year", 0), components[name]["temperature_max_c"]),
     )
-    with contextlib.suppress(KeyError, ModelError):
-        wear = Wear.of(run, chip).harmful()
-        if wear and math.isclose(wear.damage.sum(), components[chip]["damage_per_year"], rel_tol=1e-6):
-            return _rainflow(wear)[0]
-    cycles = junction_fatigue(run, chip).cycles
+    cycles = stored_cycles(run, chip)
+    if isinstance(cycles, Wear):
+        return _rainflow(cycles)[0]
     if not cycles.count.size:
         raise InputError(f"{chip} has no temperature cycles, so there is nothing to plot.")
     swings, means = _edges(cycles)
     count = _binned(cycles, swings, cycles.mean_c, means, cycles.count)
     chart = heat_map(
-        *(
-            count[::-1],
-            [*map(short, swings)],
-            [*map(short, means[::-1])],
-            Axis(f"Cycles of {chip} per year", "log"),
-        ),
+        count[::-1],
+        [*map(short, swings)],
+        [*map(short, means[::-1])],
+        Axis(f"Cycles of {chip} per year", "log"),
         x_label="Swing (K)",
         y_label="Mean temperature (°C)",
         show=None,
@@ -146,7 +134,7 @@ def from_stages(run: Run, components: Mapping[str, Any]) -> list[Figure]:
 
 
 def _curve(model: LifetimeModel, swing_k: Floats, mean_c: float, heating_s: float) -> Floats:
-    """Cycles to failure. A user's function need not hold for swings that the study does not have."""
+    """Give the cycles to failure, with NaN at any swing that a user's function refuses."""
     try:
         return model.cycles_to_failure(swing_k, mean_c, heating_s)
     except ModelError:
@@ -185,22 +173,18 @@ def _curves(model: LifetimeModel, wear: Wear | None) -> Figure:
     )
 
 
-def section(run: Run, wear: Wear | None) -> Section:
+def section(account: Account) -> Section:
+    """Show the worst chip's cycles, and the lifetime model's curve over them."""
+    wear = account.wear
     figures, rows = _rainflow(wear) if wear else ([], [])
     text = "Slow cycles are counted by rainflow (ASTM E1049)"
-    text += ", with the ripple added at both ends." if run.setup.study.cycles.envelope else "."
-    text += " The ripple at the fundamental frequency adds one cycle in each period."
+    if has_ripple(account.summary["components"]):
+        text += ", with the ripple added at both ends" if account.run.study.cycles.envelope else ""
+        text += ". The ripple at the fundamental frequency adds one cycle in each period"
+    text += "."
     if wear is None:
         text += " No cycle does damage."
     elif wear.site:
         text += f" The damage shown is that of the failure site with the most: {wear.site}."
     table = Table("cycles", "The cycles that cause most of the damage", _CYCLE_COLUMNS, rows, most_rows=8)
-    return Section(
-        "Temperature cycles",
-        [
-            text,
-            *figures,
-            table,
-            _curves(chip_model(run.setup, wear.chip if wear else run.setup.study.chip_names[0]), wear),
-        ],
-    )
+    return Section("Temperature cycles", [text, *figures, table, _curves(account.model, wear)])

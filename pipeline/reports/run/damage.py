@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wearout.analyses.answer import Answer
+from wearout.analyses.account import Account
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Block, Figure, Section
@@ -11,12 +11,12 @@ from wearout.reports.tables import Column, Table
 from wearout.text import exponential, life, percent
 
 
-def _model_blocks(answer: Answer) -> tuple[Figure, Table]:
-    chips, summary = answer.layout.chips, answer.summary
+def _model_blocks(account: Account) -> tuple[Figure, Table]:
+    chips, summary = account.run.layout.chips, account.summary
     name = f"{summary['lifetime_model']} (this study)"
     damage = {name: [summary["components"][chip]["damage_per_year"] for chip in chips]}
-    damage |= {model: list(each.damage.values()) for model, each in answer.others.items()}
-    lives = [summary["converter"]["b10_years"], *(each.b10_years for each in answer.others.values())]
+    damage |= {model: list(each.damage.values()) for model, each in account.others.items()}
+    lives = [summary["converter"]["b10_years"], *(each.b10_years for each in account.others.values())]
     own = max(damage[name])
     columns = [Column(f"{chip}_damage_per_year", chip, exponential) for chip in chips]
     table = Table(
@@ -50,18 +50,19 @@ def by_part(components: Mapping[str, Any]) -> Figure:
     return Figure("damage", "Damage by part", chart)
 
 
-def section(answer: Answer) -> Section:
-    components, parts = answer.summary["components"], list(answer.layout.parts)
+def section(account: Account) -> Section:
+    """Show the damage by part, by failure site and by lifetime model."""
+    components, parts = account.summary["components"], list(account.run.layout.parts)
     columns = [
         Column("damage_per_year", "Damage per year", exponential),
         Column("damage_slow_per_year", "From slow cycles", exponential),
         Column("damage_periodic_per_year", "From the ripple", exponential),
         Column("extrapolated_share", "Extrapolated", percent),
     ]
-    models_figure, models_table = _model_blocks(answer)
+    models_figure, models_table = _model_blocks(account)
     chips = "No temperature cycle damages any chip under this lifetime model."
-    if answer.wear:
-        name, cycles = answer.layout.named(answer.chip), answer.mechanism(answer.chip)
+    if account.wear:
+        name, cycles = account.run.layout.named(account.chip), account.mechanism
         chips = f"Of the chips, {name} has the most, through {cycles}."
     blocks: list[Block] = [
         "Damage is Miner's sum, scaled from the time that the profile covers to a year. A part has used up "
@@ -81,7 +82,7 @@ def section(answer: Answer) -> Section:
             [Column("chip", "Chip"), Column("site", "Site"), columns[0]],
             [
                 [chip, *item]
-                for chip in answer.layout.chips
+                for chip in account.run.layout.chips
                 for item in components[chip].get("sites", {}).items()
             ],
             "A chip's damage is that of its worst site. Its life counts all sites, in series.",

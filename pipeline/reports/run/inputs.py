@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wearout.engine.runner import Run
-from wearout.parts.hardware import chip_model
-from wearout.parts.layout import Layout
+from wearout.analyses.account import Account
+from wearout.analyses.wear import model_of
 from wearout.reports.page import Section
 from wearout.reports.tables import Column, Table
+from wearout.stages.run import Run
 from wearout.study.loading import Setup
 
 _MOST_LISTED = 48
@@ -19,9 +19,9 @@ _MOST_FILES = 3
 
 
 def profile_name(setup: Setup) -> str:
-    """Files go by their names alone, because a report leaves the machine that it was made on."""
+    """Name a study's profile. Files lose their folders, since a report is handed on to others."""
     if missions := setup.missions:
-        return f"{len(missions)} mission{'s' * (len(missions) > 1)}"
+        return f"{len(missions)} {'missions' if len(missions) > 1 else 'mission'}"
     if setup.source is None:
         return f"made-up {setup.study.profile.made_up}"
     if not isinstance(setup.source, list):
@@ -32,15 +32,16 @@ def profile_name(setup: Setup) -> str:
 
 
 def _assumptions(run: Run, summary: Mapping[str, Any]) -> dict[str, str]:
-    """The summary's assumptions and those that only the report needs, each with what it bears on."""
-    system = run.facts("reliability")["system"]
+    """Map the summary's assumptions, and those that only the report needs, to what they bear on."""
+    system = run.reliability.system
     bearing = dict.fromkeys(summary["assumptions"], "the result")
-    keys, modular = run.setup.study.system, Layout.of(run.setup.study).modular
+    keys, modular = run.study.system, run.layout.modular
     if modular and "mission_years" not in keys.model_fields_set:
         bearing[f"system.mission_years = {keys.mission_years:g} (the default)"] = "spares"
-    for name in ("schemes", "handbook") if modular else ("handbook",):
-        for sentence in system[name]["assumptions"]:
-            bearing.setdefault(sentence, name)
+    for sentence in system["schemes"]["assumptions"] if modular else ():
+        bearing.setdefault(sentence, "schemes")
+    for sentence in system["handbook"]["assumptions"]:
+        bearing.setdefault(sentence, "handbook")
     return bearing
 
 
@@ -54,7 +55,7 @@ def assumptions_section(run: Run, summary: Mapping[str, Any]) -> Section:
 
 
 def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Dotted keys and their values. A list of tables is numbered from 1."""
+    """Flatten a study to dotted keys and their values. A list of tables is numbered from 1."""
     if isinstance(value, dict):
         for name, item in value.items():
             yield from _leaves(f"{key}.{name}" if key else name, item)
@@ -66,7 +67,7 @@ def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _written(key: str, value: Any) -> Any:
-    """Numbers stay numbers; all else is text, much as a study file would have it."""
+    """Keep a number, and write any other value much as a study file would have it."""
     if isinstance(value, str):
         return Path(value).name if key.endswith("file") else value
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -81,8 +82,10 @@ def _shown(value: Any) -> str:
     return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
-def values_section(run: Run, summary: Mapping[str, Any]) -> Section:
-    setup, study = run.setup, run.setup.study
+def values_section(account: Account) -> Section:
+    """List every value in force, and whether it was given, assumed or left at its default."""
+    run, summary = account.run, account.summary
+    setup, study = run.setup, run.study
     values, alone = study.model_dump(), study.model_copy(update={"mission": []})
     values["profile"]["file"] = None if setup.source is None else profile_name(replace(setup, study=alone))
     values["mission"] = [each.model_dump(exclude_unset=True, exclude={"repeats"}) for each in study.mission]
@@ -92,7 +95,7 @@ def values_section(run: Run, summary: Mapping[str, Any]) -> Section:
     values["lifetime"] = {
         "model": setup.model.name,
         "file": file,
-        **chip_model(setup, study.chip_names[0]).parameters,
+        **model_of(run, next(iter(run.layout.chips))).parameters,
     }
     given = study.model_dump(exclude_unset=True)
     if setup.own_model is not None:

@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from wearout.engine.runner import Run
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
-from wearout.results.summary import profile_extent
+from wearout.stages.run import Run
 from wearout.text import percent
 
 _MOST_CHARTED = 8
@@ -22,20 +21,18 @@ def charted(summary: Mapping[str, Any]) -> list[int]:
 
 
 def of_each_run(
-    run: Run, summary: Mapping[str, Any], blocks: Callable[[Run, Mapping[str, Any]], Iterable[Block]]
+    run: Run, summary: Mapping[str, Any], blocks: Callable[[Run], Iterable[Block]]
 ) -> Iterator[Block]:
-    """`blocks` is given a run of one profile, and a summary of that profile."""
+    """Make the `blocks` of each run of one profile, and head them by their mission's name if there is one."""
     if len(run.runs) > _MOST_CHARTED:
         yield f"Only the {_MOST_CHARTED} most damaging missions are drawn. “wearout plot” draws any."
     for index in charted(summary):
-        number, each = index + 1, run.runs[index]
-        for block in blocks(each, {"profile": profile_extent(each)}):
-            if not (name := each.setup.mission_name):
-                yield block
-            elif isinstance(block, Figure):
-                yield replace(block, name=f"{block.name}-{number}", title=f"{name}: {block.title}")
+        name = run.runs[index].setup.mission_name
+        for block in blocks(run.runs[index]):
+            if name and isinstance(block, Figure):
+                yield replace(block, name=f"{block.name}-{index + 1}", title=f"{name}: {block.title}")
             else:
-                yield f"{name}: {block}" if isinstance(block, str) else block
+                yield f"{name}: {block}" if name and isinstance(block, str) else block
 
 
 def section(summary: Mapping[str, Any]) -> Section:

@@ -1,4 +1,4 @@
-"""At variable speed: the frequency, speed and torque at which a chip's damage is done."""
+"""The frequency, speed and torque at which a chip's damage is done, for a drive at variable speed."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _COLUMNS = [
 
 
 def _by_frequency(frequency_hz: Floats, share: Floats) -> list[list[float]]:
-    """From the lowest to the highest bin with a share worth showing. A narrow range gets even bins."""
+    """Bin the shares by frequency, without negligible bins at the ends. A narrow range gets even bins."""
     notable = frequency_hz[share >= 1e-4 * share.max()]
     narrow = notable.max() < 5 * notable.min()
     edges = round_edges(notable.min(), notable.max(), 8) if narrow else _EDGES_HZ

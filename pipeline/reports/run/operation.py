@@ -4,39 +4,37 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from wearout.constants import YEAR_H
-from wearout.engine.runner import Run
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
-from wearout.reports.page import Figure, Section
+from wearout.reports.page import Block, Figure, Section
 from wearout.reports.run.missions import of_each_run
 from wearout.reports.run.over_time import Timeline, extent
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.reports.tables import Column, Table
+from wearout.stages.run import Run
 from wearout.text import duration, fixed, number, percent
 
 
-def profile_section(run: Run, summary: Mapping[str, Any]) -> Section:
-    timeline, facts = Timeline(run), run.facts("profile")
-    text = f"The profile has {facts['samples']:,} samples"
-    text += f", the first at {facts['start'].replace('T', ' ')}." if facts["start"] else "."
-    if timeline.stretch_s("profile") > summary["profile"]["step_s"]:
+def profile_blocks(run: Run) -> list[Block]:
+    """Describe and draw the profile of a run that has one."""
+    timeline, profile = Timeline(run), run.profile
+    text = f"The profile has {profile.samples:,} samples"
+    text += f", the first at {profile.notes.start.replace('T', ' ')}." if profile.notes.start else "."
+    if (stretch_s := timeline.stretch_s("profile")) > profile.shape.step_s:
         text += (
-            " Each band spans the least and the greatest value in every "
-            f"{duration(timeline.stretch_s('profile'))}, "
-            "so no peak is lost."
+            f" Each band spans the least to the greatest value in every {duration(stretch_s)},"
+            " so no peak is lost."
         )
     if timeline.extremes("profile").usual:
         text += (
             " Its line is the median in that time, and its darker part holds the middle half of the values."
         )
-    if facts["cuts"]:
+    if profile.notes.cuts:
         text += " Gaps that were cut out of the record take no room on the time axis."
-    figures = [figure for chart in CHARTS if (figure := timeline.duty(chart))]
-    return Section("Mission profile", [text, *figures])
+    return [text, *(figure for chart in CHARTS if (figure := timeline.duty(chart)))]
 
 
-def _temperature_figures(run: Run, summary: Mapping[str, Any]) -> list[Figure]:
+def _temperature_figures(run: Run) -> list[Figure]:
     timeline = Timeline(run)
     traces = timeline.temperatures()
     lows, highs = zip(*(extent(trace) for _, trace in traces.values()), strict=True)
@@ -49,7 +47,12 @@ def _temperature_figures(run: Run, summary: Mapping[str, Any]) -> list[Figure]:
     ]
 
 
-def _temperature_table(components: Mapping[str, Any]) -> Table:
+def has_ripple(components: Mapping[str, Any]) -> bool:
+    """Tell whether any part has a ripple, which takes a fundamental frequency and some load."""
+    return any(each.get("ripple_max_k") for each in components.values())
+
+
+def _temperature_table(run: Run, components: Mapping[str, Any]) -> Table:
     columns = [
         Column("loss_mean_w", "Mean loss (W)"),
         Column("temperature_mean_c", "Mean (°C)", fixed),
@@ -58,15 +61,20 @@ def _temperature_table(components: Mapping[str, Any]) -> Table:
         Column("temperature_peak_c", "Peak with ripple (°C)", fixed),
     ]
     rows = [[part, *(components[part].get(column.key) for column in columns)] for part in components]
-    note = "C is one capacitor. The ripple is from trough to peak."
+    note = f"Each row is one part of its kind: {', '.join(map(run.layout.named, components))}."
+    if has_ripple(components):
+        note += " The ripple is from trough to peak."
     return Table("temperatures", "Losses and temperatures", [Column("part", "Part"), *columns], rows, note)
 
 
 def heat_section(run: Run, summary: Mapping[str, Any]) -> Section:
     components, energy = summary["components"], summary["energy"]
-    text = "The curves leave out the ripple at the fundamental frequency, and share one scale."
-    if (coolant_c := run.setup.study.heatsink.coolant_c) is not None:
-        text += f" The heatsink stands on a coolant at {coolant_c:g} °C, and the capacitors in the air."
+    text = "The curves share one scale."
+    if has_ripple(components):
+        text += " They leave out the ripple at the fundamental frequency."
+    if (coolant_c := run.study.heatsink.coolant_c) is not None:
+        text += f" The heatsink stands on a coolant at {coolant_c:g} °C"
+        text += ", and the capacitors in the air." if run.layout.capacitor else "."
     if "cabinet" in summary:
         text += (
             " They are those of the cabinet's hottest submodule. Here and below, the values of single parts "
@@ -80,14 +88,15 @@ def heat_section(run: Run, summary: Mapping[str, Any]) -> Section:
     note += (
         "." if energy["efficiency"] is None else f", at an efficiency of {100 * energy['efficiency']:.2f} %."
     )
-    total_w, hours = sum(whole_w.values()), summary.get("service", {}).get("hours_per_year", YEAR_H)
-    note += " Means are over the time in which it runs." * run.setup.in_runs
+    total_w, hours = sum(whole_w.values()), run.hours_per_year
+    if run.setup.in_runs:
+        note += " Means are over the time in which it runs."
     return Section(
         "Temperatures and losses",
         [
             text,
             *of_each_run(run, summary, _temperature_figures),
-            _temperature_table(components),
+            _temperature_table(run, components),
             Figure(
                 "losses",
                 "Losses in one of each part",

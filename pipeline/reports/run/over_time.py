@@ -1,5 +1,8 @@
-"""Charts of a run's series over any span: single samples where they are few, and otherwise a band from the
-least to the greatest value in each stretch of time, so that no peak is lost."""
+"""Charts of a run's series over any span of time.
+
+Few samples are drawn as a line. Many are drawn as a band from the least to the greatest value in each stretch
+of time, so that no peak is lost, and a long band also shows its median and the middle half of its values.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -7,32 +10,30 @@ from functools import cache
 import numpy as np
 
 from wearout.arrays import Floats
-from wearout.constants import CAPACITOR
-from wearout.engine.runner import Run
-from wearout.parts.layout import Layout
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import COLOURS, GREY, part_colours
 from wearout.reports.charts.lines import Band, Line, Mark, xy_chart
 from wearout.reports.page import Figure
 from wearout.reports.run.profile_charts import Chart
 from wearout.results.clock import Clock
-from wearout.results.samples import Extremes, kept_extremes, read_extremes
-from wearout.streaming.overview import USUAL_ABOVE, USUAL_STRETCHES
+from wearout.results.extremes import Extremes, extremes, overview_of
+from wearout.stages.run import Run
 from wearout.text import time_unit
 
 _STAIRS_BELOW = 60
-_USUAL_FROM_S = 7 * 86_400
 _MOST_MARKERS = 60
 
 
 class Timeline:
-    """Time runs as the profile covers it, without its gaps; or `by_clock` from the span's start, with them.
-    A chart has about `most` stretches at most."""
+    """Draws the series of a run of one profile against a common time axis, in about `most` stretches.
+
+    Time runs as the profile covers it, without its gaps. With `by_clock` it includes them.
+    """
 
     def __init__(
         self, run: Run, span: range | None = None, *, by_clock: bool = False, most: int = 360
     ) -> None:
-        self._run, self._clock, self._by_clock, self._most = run, Clock(run.facts("profile")), by_clock, most
+        self._run, self._clock, self._by_clock, self._most = run, Clock.of(run.profile), by_clock, most
         self._span = span = span or range(self._clock.samples)
         self.extremes = cache(self._extremes)
         self._zero_s = float(self._clock.elapsed_s(span.start)) if by_clock else 0.0
@@ -53,29 +54,21 @@ class Timeline:
         )
 
     def x(self, *samples: int) -> Floats:
+        """Place samples on the time axis."""
         return self._seconds(np.array(samples)) / self._unit_s
 
     def _extremes(self, stage: str) -> Extremes:
-        """The overview serves for the whole profile, and where the series was not kept."""
-        span, cuts = self._span, self._clock.cuts
-        cuts = cuts[(cuts > span.start) & (cuts < span.stop) & self._by_clock]
-        whole = len(span) == self._clock.samples
-        usual = len(span) > USUAL_ABOVE and (whole or len(span) * self._clock.step_s >= _USUAL_FROM_S)
-        if stage != "losses":
-            bucket = self._run.facts(stage)["overview"]["bucket_samples"]
-            coarse = cuts.size or (bucket > 1 and len(span) <= self._most)
-            if self._run.stages[stage].path is None or (whole and not coarse):
-                return kept_extremes(self._run, stage, span, self._most, usual)
-        starts = np.arange(span.start, span.stop, -(-len(span) // (USUAL_STRETCHES if usual else self._most)))
-        return read_extremes(self._run, stage, np.array(sorted({*starts, *cuts, span.stop})), usual)
+        cuts = self._clock.cuts if self._by_clock else np.empty(0, np.int64)
+        return extremes(self._run, stage, self._span, self._most, cuts)
 
     def stretch_s(self, stage: str) -> float:
-        """How long a stretch is."""
+        """Give the length of the stretches in which a stage is drawn."""
         return float(np.diff(self.extremes(stage).edges).max()) * self._clock.step_s
 
     def trace(
         self, stage: str, column: str, ink: str, label: str = "", unit: float = 1, add: float = 0
     ) -> Band | Line:
+        """Draw one column in the colour `ink`, divided by `unit` and then shifted by `add`."""
         edges, columns, quantiles = self.extremes(stage)
         low, high = (side / unit + add for side in columns[column])
         starts = self._seconds(edges[:-1]) / self._unit_s
@@ -96,14 +89,12 @@ class Timeline:
         return Figure(name, title, xy_chart(marks, self.axis, axis, wide=wide, height=height))
 
     def stage_of(self, column: str) -> str | None:
-        """Of a column that both stages have, the power stage's is drawn."""
+        """Find the stage that has a column. If both have it, the power stage's is drawn."""
         stages = (stage for stage in ("power", "profile") if stage in self._run.stages)
-        return next(
-            (stage for stage in stages if column in self._run.facts(stage)["overview"]["columns"]), None
-        )
+        return next((stage for stage in stages if column in overview_of(self._run, stage)["columns"]), None)
 
     def duty(self, chart: Chart, even_flat: bool = False) -> Figure | None:
-        """One of `profile_charts`, if the run has a column of it."""
+        """Draw one of `profile_charts.CHARTS`, if the run has a column of it."""
         if not (traces := [(stage, each) for each in chart.traces if (stage := self.stage_of(each.column))]):
             return None
         values = np.concatenate(
@@ -122,14 +113,14 @@ class Timeline:
         )
 
     def temperatures(self) -> dict[str, tuple[str, Band | Line]]:
-        """Each part's trace and those of its surroundings, with their titles."""
-        study = self._run.setup.study
-        layout, offset_k = Layout.of(study), study.profile.ambient_offset_k
-        titles = {chip: f"Junction of {layout.named(chip)}" for chip in layout.chips}
-        titles[CAPACITOR] = "Hot spot of a capacitor"
+        """Give the title and the trace of each part and of its surroundings."""
+        study = self._run.study
+        layout, offset_k = self._run.layout, study.profile.ambient_offset_k
+        titles = {part: f"Hot spot of {layout.named(part)}" for part in layout.parts}
+        titles |= {chip: f"Junction of {layout.named(chip)}" for chip in layout.chips}
         found = {
             part: (titles[part], self.trace("thermal", f"{part}_c", ink))
-            for part, ink in part_colours(study.parts).items()
+            for part, ink in part_colours(layout.parts).items()
         }
         if study.heatsink.coolant_c is None and self.stage_of("coolant_c"):
             found["coolant"] = "Coolant", self.trace("profile", "coolant_c", COLOURS[6])
@@ -139,7 +130,7 @@ class Timeline:
         return found | {"ambient": (title, self.trace("profile", "ambient_c", GREY, add=offset_k))}
 
     def losses(self) -> dict[str, Band | Line]:
-        inks = part_colours(self._run.setup.study.parts)
+        inks = part_colours(self._run.layout.parts)
         return {part: self.trace("losses", f"{part}_w", ink) for part, ink in inks.items()}
 
 
@@ -149,6 +140,6 @@ def extent(trace: Band | Line) -> tuple[float, float]:
 
 
 def overlaid(traces: dict[str, Band | Line]) -> list[Mark]:
-    """For one chart: named, and the highest at the back, where it hides no other."""
+    """Label traces for one chart, and put the highest at the back, where it hides no other."""
     order = sorted(traces, key=lambda name: -extent(traces[name])[1])
     return [replace(traces[name], label=name) for name in order]

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.charts.axes import Axis
 from wearout.reports.page import Figure
@@ -14,16 +13,17 @@ from wearout.reports.run import close_up, cycles, damage, reliability
 from wearout.reports.run.over_time import Timeline, overlaid
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.results.clock import Clock, Moment
+from wearout.stages.run import Run
 
 _MOST_STRETCHES = 1100
 _IN_TIME = re.compile(rf"(temperature-.+|{'|'.join(chart.name for chart in CHARTS)})(-\d+)?")
 
 Maker = Callable[[Mapping[str, Any]], list[Figure]]
-"""From the run's summary to the panels of one figure."""
+"""A function that makes the panels of one figure from the run's summary."""
 
 
 def worth_keeping(figures: Mapping[str, Figure]) -> dict[str, Figure]:
-    """Of the report's figures, those that are not drawn anew from the series."""
+    """Choose the report's figures that cannot be drawn anew from the series."""
     return {
         "mean-losses" if name == "losses" else name: figure
         for name, figure in figures.items()
@@ -32,7 +32,7 @@ def worth_keeping(figures: Mapping[str, Figure]) -> dict[str, Figure]:
 
 
 def in_time(run: Run) -> dict[str, tuple[str, ...]]:
-    """The plots over any span, each with the stages that it reads."""
+    """List the plots that take any span of time, each with the stages that it reads."""
     found: dict[str, tuple[str, ...]] = {}
     if "thermal" in run.stages:
         found["temperatures"] = ("profile", "thermal")
@@ -47,8 +47,8 @@ def in_time(run: Run) -> dict[str, tuple[str, ...]]:
 
 
 def over_time(run: Run, name: str, start: Moment, end: Moment, parts: Sequence[str] | None) -> Figure:
-    """Of a run of one profile. The axis has dates, unless there are none or the span is given in seconds."""
-    clock = Clock(run.facts("profile"))
+    """Draw a span of one profile. The axis has its dates, unless the span is given in seconds."""
+    clock = Clock.of(run.profile)
     dated = clock.start is not None and not any(isinstance(each, numbers.Real) for each in (start, end))
     timeline = Timeline(run, clock.span(start, end), by_clock=dated, most=_MOST_STRETCHES)
     if chart := next((chart for chart in CHARTS if chart.name == name), None):
@@ -77,7 +77,7 @@ def _kept(figures: list[Figure], summary: Mapping[str, Any]) -> list[Figure]:
 
 
 def others(run: Run, kept: Mapping[str, Figure]) -> dict[str, Maker]:
-    """The report's figures that were `kept`. Without those, the main ones are drawn from the stages."""
+    """List the other plots: the report's `kept` figures, or else the main ones drawn from the stages."""
     makers: dict[str, Maker] = {}
     if "cycles" in run.stages:
         makers["cycles"] = lambda summary: cycles.from_stages(run, summary["components"])

@@ -19,8 +19,9 @@ class Chart(NamedTuple):
     traces: tuple[Trace, ...]
     low: float | None = None
     unit: float = 1.0
-    """The axis's, in that of the columns."""
+    """One unit of the axis, in the unit of the columns."""
     if_varies: bool = False
+    """Whether the report leaves the chart out where its values are constant."""
 
 
 CHARTS = (

@@ -5,21 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from wearout.constants import CAPACITOR
-from wearout.engine.runner import Run
-from wearout.parts.layout import Layout
-from wearout.reliability.part_lives import chip_shape
-from wearout.reliability.weibull import STEP_SHAPE, Weibull
+from wearout.analyses.account import Account
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.drawing import COLOURS, GREY, INK, part_colours
 from wearout.reports.charts.lines import Line, Mark, Points, Rule, xy_chart
 from wearout.reports.page import Figure, Section
 from wearout.reports.tables import Column, Table
 from wearout.results.caveats import THESIS_CAVEAT
+from wearout.stages.run import Run
 from wearout.text import life, number, percent, probability
 
 _SHARES = (0.001, 0.999)
 _LEAST_FAILED = 1e-6
+_NO_SPREAD_SHAPE = 1e6
+"""A Weibull as steep as this is a step."""
 
 
 def _probability_plot(run: Run, components: Mapping[str, Any], drawn: bool) -> Figure:
@@ -28,11 +27,11 @@ def _probability_plot(run: Run, components: Mapping[str, Any], drawn: bool) -> F
         shape, scale_years = (components[part]["weibull"][key] for key in ("shape", "scale_years"))
         if scale_years is None:
             continue
-        fit = run.facts("reliability")["fits"][part]
+        fit = run.reliability.fits[part]
         if drawn:
-            marks.append(Points("", fit["years"], fit["shares"], part_colours(run.setup.study.parts)[part]))
-        years = [Weibull(shape, scale_years).life(share) for share in _SHARES]
-        marks.append(Line(part, years, _SHARES, part_colours(run.setup.study.parts)[part], dash=index))
+            marks.append(Points("", fit["years"], fit["shares"], part_colours(run.layout.parts)[part]))
+        years = scale_years * (-np.log1p(-np.array(_SHARES))) ** (1 / shape)
+        marks.append(Line(part, years, _SHARES, part_colours(run.layout.parts)[part], dash=index))
     failed = Axis("Failed (%)", "weibull", *_SHARES)
     return Figure(
         "weibull",
@@ -45,18 +44,20 @@ def _probability_plot(run: Run, components: Mapping[str, Any], drawn: bool) -> F
 
 
 def _unreliability(run: Run) -> Figure:
-    curves, layout = run.facts("reliability")["system"]["curves"], Layout.of(run.setup.study)
+    curves, layout = run.reliability.system["curves"], run.layout
     styles = {
-        part: (part, part_colours(run.setup.study.parts)[part], index, 1.4)
+        part: (part, part_colours(run.layout.parts)[part], index, 1.4)
         for index, part in enumerate(layout.parts)
     } | {
-        "random": ("random failures" + " of a submodule" * layout.modular, GREY, 2, 1.4),
+        "random": ("random failures of a submodule" if layout.modular else "random failures", GREY, 2, 1.4),
         "submodule": ("submodule", COLOURS[5], 0, 2.2),
         "arm": ("arm", COLOURS[6], 1, 2.2),
         "converter": ("converter", INK, 0, 2.6),
     }
-    wholes = ("submodule", "arm", "converter") if layout.modular else ("converter",)
-    failed = curves["parts"] | {name: curves[name] for name in wholes}
+    failed = dict(curves["parts"])
+    if layout.modular:
+        failed |= {"submodule": curves["submodule"], "arm": curves["arm"]}
+    failed["converter"] = curves["converter"]
     shown = {name: 100 * np.array(shares) for name, shares in failed.items() if max(shares) > _LEAST_FAILED}
     marks = [
         Line(styles[name][0], curves["years"], shares, *styles[name][1:]) for name, shares in shown.items()
@@ -75,7 +76,7 @@ def _unreliability(run: Run) -> Figure:
 
 
 def _shape(shape: float | None) -> str:
-    return "no spread" if shape is not None and shape >= STEP_SHAPE else number(shape)
+    return "no spread" if shape is not None and shape >= _NO_SPREAD_SHAPE else number(shape)
 
 
 def _lives(summary: Mapping[str, Any], drawn: bool) -> Table:
@@ -120,8 +121,8 @@ def _methods(reliability: Mapping[str, Any]) -> Table:
     )
 
 
-def _method_text(run: Run) -> str:
-    keys, chips = run.setup.study.reliability, chip_shape(run.setup)
+def _method_text(run: Run, chips: float) -> str:
+    keys = run.study.reliability
     shape = f"{keys.shape:g}" + ("" if chips == keys.shape else f" (for chips {number(chips)}, as fitted)")
     spread = f"{100 * keys.relative_std:g} % (one standard deviation)"
     text = (
@@ -138,7 +139,7 @@ def _method_text(run: Run) -> str:
 
 
 def _range_text(run: Run, converter: Mapping[str, Any]) -> str:
-    keys, (low, high) = run.setup.study.uncertainty, converter["b10_range_years"]
+    keys, (low, high) = run.study.uncertainty, converter["b10_range_years"]
     return (
         "Parts scatter each on its own, which gives their Weibulls. An error in the lifetime model or in the "
         "temperatures is common to all parts, so it gives a range instead: the B10 lies between "
@@ -150,24 +151,23 @@ def _range_text(run: Run, converter: Mapping[str, Any]) -> str:
 
 
 def _structure_text(run: Run) -> str:
-    layout, system = Layout.of(run.setup.study), run.facts("reliability")["system"]
+    layout, system = run.layout, run.reliability.system
     lives = "Of such converters, 1 % have failed at the B1 life and 10 % at the B10 life."
     if layout.modular:
         return (
             "A submodule fails with the first of its parts, an arm when it has run out of spares, and the "
             f"converter with the first of its arms. {lives}"
         )
-    capacitors = layout.parts[CAPACITOR].count
+    counts = ", ".join(f"{part.count} × {name}" for name, part in layout.parts.items())
     return (
-        f"The converter fails with the first of its parts: {layout.parts[next(iter(layout.chips))].count} of "
-        f"each chip, and {capacitors} capacitor{'s' * (capacitors != 1)}. {lives} It lasts "
+        f"The converter fails with the first of its parts: {counts}. {lives} It lasts "
         f"{system['spares']['mission_years']:g} years (system.mission_years) with a probability of "
         f"{probability(system['spares']['reliability'][0])}."
     )
 
 
 def _cosmic_table(run: Run, components: Mapping[str, Any]) -> Table:
-    layout, altitude_m = Layout.of(run.setup.study), run.setup.study.site.altitude_m or 0
+    layout, altitude_m = run.layout, run.study.site.altitude_m or 0
     rates = {chip: each["cosmic_fit"] for chip, each in components.items() if "cosmic_fit" in each}
     numbers = {chip: layout.arms * layout.submodules * layout.parts[chip].count for chip in rates}
     return Table(
@@ -184,7 +184,7 @@ def _cosmic_table(run: Run, components: Mapping[str, Any]) -> Table:
 
 
 def _are_drawn(run: Run, summary: Mapping[str, Any]) -> bool:
-    drawn = any(fit["years"] for fit in run.facts("reliability")["fits"].values())
+    drawn = any(fit["years"] for fit in run.reliability.fits.values())
     return drawn and summary["reliability"]["method"] != "b10"
 
 
@@ -192,7 +192,9 @@ def figures(run: Run, summary: Mapping[str, Any]) -> list[Figure]:
     return [_probability_plot(run, summary["components"], _are_drawn(run, summary)), _unreliability(run)]
 
 
-def section(run: Run, summary: Mapping[str, Any]) -> Section:
+def section(account: Account) -> Section:
+    """Show how the parts' lives scatter, and how they add up to the converter's."""
+    run, summary = account.run, account.summary
     drawn = _are_drawn(run, summary)
     return Section(
         "Reliability",
@@ -201,7 +203,7 @@ def section(run: Run, summary: Mapping[str, Any]) -> Section:
             *figures(run, summary),
             _lives(summary, drawn),
             _cosmic_table(run, summary["components"]),
-            _method_text(run),
+            _method_text(run, account.shape),
             _methods(summary["reliability"]),
             *([_range_text(run, summary["converter"])] if summary["converter"]["b10_years"] else []),
         ],

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from wearout.analyses.other_arms import MOST_SAMPLES
-from wearout.constants import CAPACITOR
-from wearout.engine.runner import Run
-from wearout.parts.layout import Layout
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.drawing import COLOURS
 from wearout.reports.charts.lines import Band, Line, Mark, Rule, xy_chart
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.tables import Column, Table
+from wearout.stages.run import Run
 from wearout.text import life, number, probability
 
 _RELIABILITY = Axis("Reliability", low=0, high=1)
@@ -78,11 +76,11 @@ def _spares(spares: Mapping[str, Any], installed: int, note: str) -> list[Block]
 
 
 def _other_voltages(run: Run) -> str:
-    if run.setup.study.converter.redundancy != "load-sharing":
+    if run.study.converter.redundancy != "load-sharing":
         return ""
-    spares = run.facts("reliability")["system"]["spares"]
+    spares = run.reliability.system["spares"]
     note = " Under load-sharing each number of spares has its own submodule voltage, and needs its own run."
-    if not spares["left_out"]:
+    if not spares.get("left_out"):
         return note
     if len(spares["spares"]) > 1:
         return (
@@ -95,7 +93,7 @@ def _other_voltages(run: Run) -> str:
 
 
 def _maintenance_figure(mission: Mapping[str, Any]) -> Figure:
-    """Drawn as 1 − R on a reversed logarithmic axis, so that each further nine gets the same room."""
+    """Draw 1 − R on a reversed logarithmic axis, so that each further nine gets the same room."""
     outcomes, visits, target = mission["by_spares"], mission["maintenance_years"], mission["target"]
     nines = min(math.ceil(-math.log10(1 - (target or 0.999))) + 1, 12)
     ticks = [(10.0**-digits, f"{1 - 10.0**-digits:.{digits}f}") for digits in range(nines + 1)]
@@ -150,37 +148,40 @@ def _maintenance_table(mission: Mapping[str, Any] | None) -> Table:
 
 
 def redundancy_section(run: Run) -> Section:
-    system = run.facts("reliability")["system"]
+    """Show what spares and maintenance do. A converter without arms gets only empty tables."""
+    system = run.reliability.system
     mission = system["mission"]
     blocks: list[Block] = [
-        *_schemes(system["schemes"], run.setup.study.converter.redundancy),
+        *_schemes(system["schemes"], run.study.converter.redundancy),
         *_spares(system["spares"], system["handbook"]["spares"], _other_voltages(run)),
         *([_maintenance_figure(mission)] if mission and len(mission["by_spares"]) > 1 else []),
         _maintenance_table(mission),
     ]
-    if not Layout.of(run.setup.study).modular:
+    if not run.layout.modular:
         blocks = [replace(each, rows=[]) for each in blocks if isinstance(each, Table)]
     return Section("Redundancy", blocks)
 
 
 def handbook_section(run: Run) -> Section:
-    handbook = run.facts("reliability")["system"]["handbook"]
-    fit, spares, layout = handbook["fit"], handbook["spares"], Layout.of(run.setup.study)
+    """Set the life by a handbook's constant failure rates beside that by the mission profile."""
+    handbook = run.reliability.system["handbook"]
+    fit, spares, layout = handbook["fit"], handbook["spares"], run.layout
     lives = {"mission profile": handbook["mission_profile_b10_years"], "handbook": handbook["b10_years"]}
-    if 0 in run.facts("reliability")["system"]["spares"]["left_out"]:
+    if 0 in run.reliability.system["spares"].get("left_out", ()):
         lives["mission profile"] = lives["mission profile"] | {"without_spares": math.nan}
     cases = {"without_spares": "no spares" if layout.modular else "converter"}
     if spares:
-        cases["with_spares"] = f"{spares} spare{'s' * (spares > 1)} an arm"
+        cases["with_spares"] = f"{spares} {'spares' if spares > 1 else 'spare'} an arm"
     series = {method: [years[case] for case in cases] for method, years in lives.items()}
-    chips = ", ".join(f"{number(fit[chip])} FIT for {chip}" for chip in layout.chips if chip in fit)
+    names = {name: name if name in layout.chips else "a bank of capacitors" for name in layout.parts}
+    rates = ", ".join(f"{number(fit[part])} FIT for {name}" for part, name in names.items() if part in fit)
     text = (
         "A handbook gives each part a constant failure rate from its mean temperature and its voltage "
         "(MIL-HDBK-217, after Ahmadi's Tables VI and VII), and knows nothing of cycles or of wear. It gives "
-        f"{chips}, {number(fit[CAPACITOR])} FIT for a bank of capacitors and "
+        f"{rates} and "
         f"{number(fit['submodule'])} FIT for {'a submodule' if layout.modular else 'the converter'}."
     )
-    if "random" in run.facts("reliability")["system"]["curves"]["parts"]:
+    if "random" in run.reliability.system["curves"]["parts"]:
         text += " The mission-profile lives beside it include the study's own constant rates."
     chart = grouped_bars(list(cases.values()), series, Axis("Converter B10 (years)", "log"), wide=True)
     table = Table(

@@ -1,0 +1,72 @@
+"""Everything that a run's report says, computed beforehand, so that a report only words it and draws it."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from wearout.analyses.answer import Answer, OtherModel
+from wearout.analyses.stretch import Stretch, worst_stretch
+from wearout.analyses.wear import Wear, model_of
+from wearout.lifetime_models import LifetimeModel
+from wearout.reliability.part_lives import chip_shape
+from wearout.stages.run import Run
+from wearout.wear.capacitor import ELECTROLYTIC_YEARS
+
+
+@dataclass(frozen=True)
+class Account:
+    """The findings of a run that reached the reliability stage. In a cabinet they are the worst
+    submodule's."""
+
+    run: Run
+    summary: Mapping[str, Any]
+    sentences: Sequence[str]
+    """The answer in words."""
+    cause: str | None
+    """The part that brings most converters down, or `answer.RANDOM`, or None if nothing does."""
+    is_unlimited: bool
+    """Whether the life is too long to be stated."""
+    maintained_reliability: float | None
+    """The converter's reliability over its mission, if that has a maintenance visit."""
+    seals_years: float | None
+    """The life of the capacitors' seals, if it ends before the life that is stated."""
+    chip: str
+    """The chip with the most damage, which the remaining fields are about."""
+    model: LifetimeModel
+    shape: float
+    """The Weibull shape of its life."""
+    others: Mapping[str, OtherModel]
+    wear: Wear | None
+    """Its harmful cycles, if it has any."""
+    mechanism: str
+    """Those cycles in words."""
+    stretch: Stretch | None
+    """Where they do most harm. It is also None if a stored series cannot be read."""
+
+
+def account_of(answer: Answer) -> Account:
+    """Complete an answer by the search for its most damaging stretch."""
+    run, chip, wear = answer.run, answer.chip, answer.wear
+    stretch = None
+    if wear:
+        missions = run.damage.runs or [{chip: 0.0}]
+        worst = max(range(len(missions)), key=lambda index: missions[index][chip])
+        with contextlib.suppress(OSError):
+            stretch = worst_stretch(run.runs[worst], wear)
+    return Account(
+        run=run,
+        summary=answer.summary,
+        sentences=answer.sentences,
+        cause=answer.cause,
+        is_unlimited=answer.is_unlimited,
+        maintained_reliability=answer.mission_reliability if answer.maintained else None,
+        seals_years=ELECTROLYTIC_YEARS if answer.seals_limit else None,
+        chip=chip,
+        model=model_of(run, chip),
+        shape=chip_shape(run.setup),
+        others=answer.others,
+        wear=wear,
+        mechanism=answer.mechanism(chip) if wear else "",
+        stretch=stretch,
+    )
