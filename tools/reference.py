@@ -150,7 +150,7 @@ def _keys(tables: list[type[BaseModel]], path: str, listed: set[str]) -> Iterato
                     f"the key {key} needs a docstring, on the line below it in {table.__name__}"
                 )
         if len(tables) > 1:
-            listed = listed | set(table.model_fields) - {"model"}
+            listed = listed | set(table.model_fields) - {"model", "kind"}
         if table is Profile:
             yield from _columns()
     yield from inside

@@ -127,6 +127,9 @@ def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]
         if new.get("model", before) != before:
             kept = () if table == "lifetime" else ("voltage_v", "per_k")
             return [key for key in old if key not in kept]
+    if table == "machine" and "kind" in new:
+        changes_kind = (str(new["kind"]).lower() == "induction") != ("rated_rpm" in old)
+        return [key for key in old if changes_kind and key != "max_current_a"]
     if not table:
         whole = [
             key

@@ -5,14 +5,14 @@ import math
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from wearout.constants import CAPACITOR, RESISTOR
 from wearout.converters import TOPOLOGIES
 from wearout.converters.topology import Topology
 from wearout.study.keys.converter import Converter, foreign_message
 from wearout.study.keys.duty import Mission, Power, Profile, Site
-from wearout.study.keys.machines import Generator, Machine, Vehicle
+from wearout.study.keys.machines import Generator, InductionMachine, Machine, Vehicle
 from wearout.study.keys.method import Cycles, Lifetime, Reliability, Ripple, Storage
 from wearout.study.keys.parts import (
     ArmInductor,
@@ -44,7 +44,7 @@ class Study(Table):
     mission: list[Mission] = Field(default=[], max_length=100)
     power: Power = Field(default_factory=Power)
     generator: Generator | None = None
-    machine: Machine | None = None
+    machine: Machine | InductionMachine | None = Field(default=None, discriminator="kind")
     vehicle: Vehicle | None = None
     pv: Pv | None = None
     converter: Converter
@@ -124,6 +124,14 @@ class Study(Table):
         with contextlib.suppress(KeyError, TypeError):
             return data | {"power": {"rated_w": data["generator"]["rated_w"]} | data.get("power", {})}
         return data
+
+    @field_validator("machine", mode="before")
+    @classmethod
+    def _magnets_unless_named(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        kind = keys.get("kind", "induction" if "rated_rpm" in keys else "permanent-magnet")
+        return keys | {"kind": str(kind).lower()}
 
     @model_validator(mode="after")
     def _has_one_machine(self) -> Self:

@@ -110,7 +110,11 @@ def _explain(model: type[BaseModel], fault: ErrorDetails, prefix: str) -> tuple[
 def _message(model: type[BaseModel], fault: ErrorDetails, key: str, path: list[str], beside: set[str]) -> str:
     if fault["type"] == "extra_forbidden":
         if path[-1] in beside:
-            return f"{key} does not go with the model that its table names. Remove it, or change the model."
+            choice = "model" if "model" in beside else "kind"
+            return (
+                f"{key} does not go with the {choice} that its table names. Remove it, or change the "
+                f"{choice}."
+            )
         homes = [other for other in all_keys(model) if other.rpartition(".")[2] == path[-1]]
         if homes:
             return f"unknown key {key}. Did you mean {' or '.join(homes)}?"
@@ -121,9 +125,8 @@ def _message(model: type[BaseModel], fault: ErrorDetails, key: str, path: list[s
     if fault["type"] in ("model_type", "dict_type", "model_attributes_type"):
         reason = "it should be a table of keys"
     if fault["type"].startswith("union_tag"):
-        return (
-            f"{key}.model should be one of {fault.get('ctx', {}).get('expected_tags', 'the known models')}."
-        )
+        choice = fault["ctx"]["discriminator"].strip("'")
+        return f"{key}.{choice} should be one of {fault['ctx'].get('expected_tags', 'the known ones')}."
     if isinstance(fault["input"], Mapping):
         return f"{key}: {reason}." if key else f"{reason}."
     return f"{key} = {fault['input']!r:.80}: {reason[0].lower()}{reason[1:]}."

@@ -8,7 +8,7 @@ import pytest
 
 import wearout
 from support import GOLDEN, invoke, sample
-from wearout.operation.models.machine import Machine, operate
+from wearout.operation.models.machine import Machine
 from wearout.operation.models.vehicle import Vehicle
 from wearout.profiles.travel import with_acceleration
 
@@ -50,7 +50,7 @@ def test_the_least_current_and_the_most_torque_are_those_of_a_search(inductance_
     machine = MACHINE._replace(inductance_q_h=inductance_q_h, max_current_a=max_current_a)
     random = np.random.default_rng(0)
     asked_nm, hz = np.float32(random.uniform(-1, 1, (2, 40)) * [[400], [900]])
-    found = operate(machine, asked_nm, hz, np.full(40, 400, np.float32))
+    found = machine.operate(asked_nm, hz * np.float32(15), np.full(40, 400, np.float32))
     d_a = np.linspace(-1, 1, 40_001) * max_current_a * math.sqrt(2)
 
     def least_a(torque_nm, omega):

@@ -14,18 +14,6 @@ from numpy.typing import NDArray
 from wearout.kernels.jit import Singles2, SinglesIn, double, helper, kernel
 
 
-class Machine(NamedTuple):
-    """The constants of a permanent-magnet machine."""
-
-    pole_pairs: float
-    flux_wb: float
-    inductance_d_h: float
-    inductance_q_h: float
-    resistance_ohm: float
-    max_current_a: float
-    """The limit of the RMS current."""
-
-
 class Operation(NamedTuple):
     """The machine's torque, and the state of its terminals, at each sample."""
 
@@ -38,6 +26,8 @@ class Operation(NamedTuple):
     cosine: NDArray[np.float32]
     sine: NDArray[np.float32]
     """`cosine` and `sine` are those of the angle by which the voltage leads the current."""
+    frequency_hz: NDArray[np.float32]
+    """The frequency at the terminals, which is negative in reverse."""
 
 
 @helper
@@ -85,7 +75,7 @@ def _operate(
     max_current_a: float,
     found: Singles2,
 ) -> None:
-    """Write the fields of `Operation` to the rows of `found`, bisecting for a torque that is out of reach."""
+    """Write the first five fields of `Operation` to `found`, bisecting for a torque that is out of reach."""
     limit_a = math.sqrt(2) * max_current_a
     for i in range(torque_nm.size):
         k, omega = double(torque_nm[i]) / (1.5 * pole_pairs), 2 * math.pi * double(frequency_hz[i])
@@ -111,17 +101,27 @@ def _operate(
         found[4, i] = (q_v * d_a - d_v * q_a) / both if both > 0 else 0.0
 
 
-def operate(
-    machine: Machine,
-    torque_nm: NDArray[np.float32],
-    frequency_hz: NDArray[np.float32],
-    limit_v: NDArray[np.float32],
-) -> Operation:
-    """Find the machine's current and voltage for each torque and electrical frequency.
+class Machine(NamedTuple):
+    """The constants of a permanent-magnet machine."""
 
-    A torque out of reach is held at the limit. `limit_v` is the highest peak voltage of a phase; where it is
-    zero, nothing flows.
-    """
-    found = np.empty((5, torque_nm.size), np.float32)
-    _operate(torque_nm, frequency_hz, limit_v, *machine, found)
-    return Operation(*found)
+    pole_pairs: float
+    flux_wb: float
+    inductance_d_h: float
+    inductance_q_h: float
+    resistance_ohm: float
+    max_current_a: float
+    """The limit of the RMS current."""
+
+    def operate(
+        self, torque_nm: NDArray[np.float32], speed_rpm: NDArray[np.float32], limit_v: NDArray[np.float32]
+    ) -> Operation:
+        """Find the machine's current, voltage and frequency for each torque and speed.
+
+        A torque out of reach is held at the limit. `limit_v` is the highest peak voltage of a phase; where it
+        is zero, nothing flows.
+        """
+        found = np.empty((5, torque_nm.size), np.float32)
+        frequency_hz = speed_rpm * np.float32(self.pole_pairs / 60)
+        _operate(torque_nm, frequency_hz, limit_v, *self, found)
+        given_nm, current_a, voltage_v, cosine, sine = found
+        return Operation(given_nm, current_a, voltage_v, cosine, sine, frequency_hz)

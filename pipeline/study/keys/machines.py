@@ -1,6 +1,9 @@
 """The tables of what a converter drives, or is driven by."""
 
-from pydantic import Field, ValidationInfo, field_validator
+import math
+from typing import Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from wearout.study.keys.values import Positive, Rating
 from wearout.study.validation import Table
@@ -9,6 +12,8 @@ from wearout.study.validation import Table
 class Machine(Table):
     """A permanent-magnet machine that the converter [drives](drives.md)."""
 
+    kind: Literal["permanent-magnet"]
+    """This is the default."""
     pole_pairs: int = Field(ge=1, le=500)
     """Half the number of poles."""
     flux_wb: float = Field(ge=1e-6, le=1e3)
@@ -21,6 +26,55 @@ class Machine(Table):
     """Its resistance."""
     max_current_a: Rating
     """The RMS current limit."""
+
+
+class InductionMachine(Table):
+    """Alternatively, an [induction machine](drives.md#an-induction-machine) by its nameplate, with the same
+    `max_current_a`."""
+
+    kind: Literal["induction"]
+    """Giving `rated_rpm` chooses it."""
+    rated_w: float = Field(ge=1, le=1e9)
+    """The rated power at the shaft."""
+    rated_voltage_v: Rating
+    """The rated RMS voltage between the lines."""
+    rated_current_a: Rating
+    """The rated RMS current at that voltage."""
+    rated_hz: float = Field(ge=0.1, le=1e4)
+    """The rated frequency."""
+    rated_rpm: float = Field(ge=1, le=1e6)
+    """The speed at rated load, which lies a little below the synchronous speed."""
+    power_factor: float = Field(ge=0.1, lt=1)
+    """The rated cos φ."""
+    max_current_a: Rating
+    """The RMS current limit."""
+    breakdown: float = Field(default=2.5, ge=1, le=20)
+    """The breakdown torque as a multiple of the rated torque, assumed."""
+
+    @property
+    def pole_pairs(self) -> int:
+        """The most pole pairs with which the synchronous speed is not below the rated speed."""
+        return math.floor(60 * self.rated_hz / self.rated_rpm + 1e-9)
+
+    @property
+    def slip(self) -> float:
+        """The rated slip, as a share of the synchronous speed."""
+        return 1 - self.pole_pairs * self.rated_rpm / (60 * self.rated_hz)
+
+    @model_validator(mode="after")
+    def _can_give_torque(self) -> Self:
+        if self.pole_pairs == 0 or self.slip < 1e-6:
+            raise ValueError(
+                f"rated_rpm = {self.rated_rpm:g} leaves no slip at {self.rated_hz:g} Hz. Give the "
+                "nameplate's speed at rated load, such as 1485 rpm where the synchronous speed is 1500"
+            )
+        magnetising_a = self.rated_current_a * math.sqrt(1 - self.power_factor**2)
+        if self.max_current_a <= magnetising_a * (1 + 1e-6):
+            raise ValueError(
+                f"max_current_a = {self.max_current_a:g} leaves nothing for torque, since magnetising takes "
+                f"{magnetising_a:.4g} A. Give the drive's RMS current limit"
+            )
+        return self
 
 
 class Vehicle(Table):
