@@ -52,16 +52,23 @@ def example(page, title, old="", new=""):
 
 
 DIODE, B10 = ("devices.md", "diode.xml"), ("lifetime-models.md", "b10.csv")
+
+
+def curves(k_per_w):
+    return rows("time_s,igbt,diode", *(f"{t},0.5,{k_per_w}" for t in (0.1, 1, 10)))
+
+
 # These are read with the study, so a stage's key holds their values.
 STUDY_FILES = {
     "diode.file": (example(*DIODE), example(*DIODE, 'R="0.3"', 'R="0.6"')),
     "lifetime.file": (example(*B10), example(*B10, "e6", "e7")),
+    "thermal.impedance_file": (curves(1), curves(2)),
 }
 
 
 def test_every_file_of_a_study_is_tried_here():
     named = {key for key in all_keys(Study) if key.endswith("file")}
-    read_as_the_diodes = {"igbt.file", "mosfet.file"}
+    read_as_the_diodes = {"igbt.file", "mosfet.file", "module.file"}
     assert named == {*SIDE_FILES, *STUDY_FILES, *read_as_the_diodes}
 
 
@@ -107,6 +114,8 @@ def test_a_file_saved_as_the_run_starts_is_not_stored_as_the_former(tmp_path, mo
 def test_a_file_of_values_saved_during_a_run_leaves_nothing_stale(tmp_path, monkeypatch, key):
     path = tmp_path / ("side.xml" if key == "diode.file" else "side.csv")
     settings = WIND | {key: str(path)} | ({"lifetime.model": "table"} if key == "lifetime.file" else {})
+    if key == "thermal.impedance_file":
+        settings["thermal.impedance_to"] = "heatsink"
 
     def damage(content, out):
         content(path)
