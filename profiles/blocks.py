@@ -1,8 +1,10 @@
 """Blocks of a fixed length, so that what is computed from them does not depend on the source's chunks."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearout.profiles.series import Chunk
 
@@ -13,8 +15,10 @@ def _joined(parts: list[Chunk]) -> Chunk:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def fixed_blocks(chunks: Iterable[Chunk], samples: int) -> Iterator[Chunk]:
-    """The same series in blocks of `samples`. Only the last may be shorter, and none is empty."""
+def fixed_blocks(
+    chunks: Iterable[dict[str, NDArray[Any]]], samples: int
+) -> Iterator[dict[str, NDArray[Any]]]:
+    """Yield the same series in blocks of `samples`. Only the last may be shorter, and none is empty."""
     parts: list[Chunk] = []
     room = samples
     for chunk in chunks:

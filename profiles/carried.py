@@ -4,10 +4,12 @@ An entry gives the study its keys, finds and converts the column, and says how g
 `wearout inspect` treat it.
 """
 
+import re
 from typing import NamedTuple
 
+from wearout.profiles.errors import ProfileError
 from wearout.profiles.tables import units
-from wearout.profiles.tables.units import Unit
+from wearout.profiles.tables.units import Unit, parse_unit
 
 
 class Carried(NamedTuple):
@@ -15,7 +17,7 @@ class Carried(NamedTuple):
     """Its name in a profile's chunks, which always works as a header too."""
     noun: str
     unit: Unit
-    """That of the chunks. A column without a unit is read in it, with a warning."""
+    """Its unit in the chunks. A column without a unit is read in it, with a warning."""
     valid: tuple[float, float]
     """Readings beyond these bounds count as missing."""
     words: str = ""
@@ -23,8 +25,9 @@ class Carried(NamedTuple):
     unit_key: str = ""
     """The key that gives its unit, if there is one."""
     unit_choices: str = ""
-    leads: bool = False
-    """Whether it can be the main quantity, which decides what is a gap. The first that a file has is."""
+    """The units that this key takes, as a message lists them."""
+    akin: str = ""
+    """A pattern for the words of columns that are named in a warning if no column plays this role."""
     beside: tuple[str, ...] | None = None
     """The main quantities that it goes with, if not all. Beside others it is read only if named."""
     lingers: bool = False
@@ -35,6 +38,13 @@ class Carried(NamedTuple):
     """Its name in `wearout inspect`, where that is not `column`."""
     per_unit: tuple[str, str] | None = None
     """Its column and its name in `wearout inspect` where it is a share of the rating."""
+
+    def unit_question(self, message: str) -> ProfileError:
+        """Make the error that asks for this quantity's unit."""
+        choices = filter(parse_unit, re.split(r",? or |, |such as ", self.unit_choices))
+        return ProfileError(
+            message, key=f"profile.{self.unit_key}" if self.unit_key else None, choices=choices
+        )
 
 
 _ANY_POWER = (-1e13, 1e13)
@@ -57,7 +67,6 @@ CARRIED = {
         _ANY_POWER,
         unit_key="power_unit",
         unit_choices="W, kW, MW, GW, pu or %, or an energy per step such as kWh",
-        leads=True,
         beside=(),
         mean_field="power_w",
         per_unit=("p_pu", "power_pu"),
@@ -69,7 +78,6 @@ CARRIED = {
         (0, 90),
         unit_key="wind_unit",
         unit_choices="m/s, km/h, knots or mph",
-        leads=True,
         beside=(),
     ),
     "wind_std": Carried(
@@ -86,7 +94,6 @@ CARRIED = {
         "reactive power",
         units.VAR,
         _ANY_POWER,
-        leads=True,
         beside=("power",),
         mean_field="reactive_var",
         per_unit=("q_pu", "reactive_pu"),
@@ -99,7 +106,6 @@ CARRIED = {
         words=rf"{_OF_DRIVE}(current|i|irms|(ausgangs|motor|phasen|stator)?strom){_AVERAGED}( a)?",
         unit_key="current_unit",
         unit_choices="A or kA",
-        leads=True,
         beside=(),
     ),
     "torque": Carried(
@@ -109,7 +115,6 @@ CARRIED = {
         (-1e9, 1e9),
         unit_key="torque_unit",
         unit_choices="Nm, kNm or lbf ft",
-        leads=True,
         beside=(),
     ),
     "shaft_speed": Carried(
@@ -128,7 +133,6 @@ CARRIED = {
         (-170, 170),
         unit_key="speed_unit",
         unit_choices="m/s, km/h or mph",
-        leads=True,
         beside=(),
     ),
     "grade": Carried(
@@ -137,7 +141,8 @@ CARRIED = {
         units.PER_UNIT,
         (-1, 1),
         unit_key="grade_unit",
-        unit_choices="pu or %",
+        unit_choices="pu, %, deg or rad",
+        akin=r"elev\w*|altitude|alt|hohe|height|grad|pitch|\w*neigung|gefalle|climb\w*|hill",
         beside=("speed",),
         lingers=True,
     ),
@@ -185,7 +190,8 @@ CARRIED = {
         "DC voltage",
         units.VOLT,
         (0, 1e7),
-        words=r"((dc|link|bus|battery) )+voltage( v)?|([uv] ?dc|voltage dc|zwischenkreisspannung)( v)?",
+        words=r"((dc|link|bus|batt(ery)?|hv|high|pack|traction|hybrid|ev) )+voltage( v)?"
+        r"|([uv] ?dc|voltage dc|zwischenkreisspannung)( v)?",
         unit_key="dc_voltage_unit",
         unit_choices="V or kV",
         beside=("current", "torque", "speed"),
@@ -200,7 +206,7 @@ CARRIED = {
             unit_key="irradiance_unit",
             unit_choices="W/m2, kW/m2, or an energy per step such as Wh/m2, J/m2 or MJ/m2",
             beside=(),
-            unknown="follows from the other irradiance" * (role in ("dni", "dhi")),
+            unknown="follows from the other irradiance" if role in ("dni", "dhi") else "",
         )
         for role, noun in IRRADIANCES.items()
     },
@@ -225,11 +231,25 @@ CARRIED = {
         unit_choices="C, K or F",
         lingers=True,
     ),
+    "humidity": Carried(
+        "humidity_pct",
+        "humidity",
+        units.PERCENT,
+        (0, 110),
+        unit_key="humidity_unit",
+        unit_choices="% or pu, or for a dew point one such as C, K or F",
+        beside=(),
+        lingers=True,
+    ),
 }
-"""By role. `profile.ROLE` is the key that names a file's column."""
+"""The quantities by their role. `profile.ROLE` is the key that names a file's column."""
 
-BY_COLUMN = {
-    column: each for each in CARRIED.values() for column in (each.column, *(each.per_unit or ())[:1])
-}
+JUNCTION = Carried("temperature_c", "junction temperature", units.CELSIUS, (-200.0, 900.0))
+ROLE_OF_COLUMN = {each.column: role for role, each in CARRIED.items()}
 
-LINGERING = frozenset(each.column for each in CARRIED.values() if each.lingers)
+
+def lingers(column: str) -> bool:
+    """Tell whether a column goes on through an idle gap. Of those that a study names, states do."""
+    if column in ROLE_OF_COLUMN:
+        return CARRIED[ROLE_OF_COLUMN[column]].lingers
+    return column.lower().endswith(("_v", "_c", "_pct"))

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from wearout.profiles.carried import CARRIED
 
+ASSUMED_AMBIENT_C = 25.0
 _KEYS = [key for role, each in CARRIED.items() for key in (role, each.unit_key) if key]
 
 if TYPE_CHECKING:
@@ -52,11 +53,17 @@ class ReadOptions(_Columns):
     sheet: str | None = None
     """A workbook's sheet, otherwise the visible one with the most rows of numbers."""
 
+    @property
+    def air_c(self) -> float:
+        """The air's temperature where no column gives it."""
+        return ASSUMED_AMBIENT_C if self.ambient_c is None else self.ambient_c
+
     def column(self, role: str) -> str | None:
-        """The name given for the column of one of `CARRIED`."""
-        name: str | None = getattr(self, role)
+        """Give the header that the user has named for a role, if any."""
+        name: str | None = getattr(self, role) if role in CARRIED else None
         return name
 
     def unit(self, role: str) -> str | None:
-        key = CARRIED[role].unit_key
+        """Give the unit that the user has set for a role, if any."""
+        key = CARRIED[role].unit_key if role in CARRIED else ""
         return getattr(self, key) if key else None

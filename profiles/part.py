@@ -18,7 +18,7 @@ from wearout.profiles.columns.codes import Floats
 from wearout.profiles.columns.headings import Heading, headings
 from wearout.profiles.columns.quantities import Quantities
 from wearout.profiles.columns.roles import Roles
-from wearout.profiles.columns.sample import Sample, numbers_of
+from wearout.profiles.columns.sample import SUMMARY, Sample, numbers_of, totals
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.options import ReadOptions
 from wearout.profiles.tables import arrays
@@ -32,17 +32,11 @@ from wearout.profiles.timing.stamps import Stamps
 
 Mask = NDArray[np.bool_]
 
-_SUMMARY = re.compile(
-    r"^\W*(grand )?(totals?|sum(me|mary)?|gesamt\w*|mean|averages?|avg|mittel\w*|durchschnitt"
-    r"|m(in|ax)(imum)?|count|anzahl|std|median|end|ende)\b",
-    re.IGNORECASE,
-)
-
 
 class Chooses(Protocol):
     def shortlist(self) -> list[Heading]: ...
 
-    def choose(self, filled: Callable[[Heading], bool]) -> Roles: ...
+    def choose(self, sample: Sample) -> Roles: ...
 
 
 @dataclass
@@ -68,7 +62,7 @@ class Part:
         source: Source,
         number: int,
         options: ReadOptions,
-        chooser: Callable[[list[Heading], str], Chooses],
+        chooser: Callable[[list[Heading], Source], Chooses],
         sample_rows: int,
         any_power_unit: bool,
     ) -> None:
@@ -76,7 +70,7 @@ class Part:
         self.headings = found = headings(source)
         time = find_time(found, source, options.time)
         of_time = {*time.parts.values(), *time.spare}
-        candidates = chooser([heading for heading in found if heading not in of_time], source.name)
+        candidates = chooser([heading for heading in found if heading not in of_time], source)
         # The first column tells a row of totals from a reading, where no time stamp does.
         listed = [found[0], *time.ends, *candidates.shortlist()]
         listed += [clock for heading in listed for clock in time.of(heading).values()]
@@ -86,13 +80,13 @@ class Part:
         self.complete = sample.complete
         self._stride = 1 if self.complete else source.expected_rows // sample_rows + 1
         cells = sample.batch.cells
-        roles = candidates.choose(sample.filled)
+        roles = candidates.choose(sample)
         self._read = [heading for group in roles.columns.values() for heading in group]
         clock = time.of(self._read[0])
-        counts = [heading for key, heading in clock.items() if key not in ("stamp", "clock")]
+        counts = [heading for key, heading in clock.items() if key not in ("stamp", "clock", "duration")]
         self._decimals = {heading.index: sample.decimal(heading) for heading in (*self._read, *counts)}
         values = {h.index: numbers_of(h, cells[h.index], self._decimals[h.index])[0] for h in self._read}
-        self.quantities = Quantities(roles.columns, values, options, source.name, any_power_unit)
+        self.quantities = Quantities(roles, values, options, source.name, any_power_unit)
         self.stamps = Stamps(clock, cells, self._decimals, options.step_s) if clock else None
         self.remarks = [*source.remarks, *time.remarks, *roles.remarks, *self.quantities.remarks]
         self.unbroken = np.zeros(0, np.int64)
@@ -101,7 +95,7 @@ class Part:
             if cells[end.index].type == cells[start.index].type:
                 met = arrays.flags(pc.equal(cells[end.index][:-1], cells[start.index][1:]))
                 self.unbroken = np.append(self.unbroken, sample.batch.lines[:-1][met] + (number << LINE_BITS))
-        self.if_fast = roles.if_fast
+        self.if_fast, self.doubts = roles.if_fast, roles.doubts
         self._double_spaced = np.mean(arrays.blank(cells[0]) & np.isnan(values[self._read[0].index])) > 0.3
 
     def dates(self, beyond_sample: bool = False) -> Cells:
@@ -147,10 +141,13 @@ class Part:
         for row, *cells in zip(rows, *columns, strict=True):
             text = " ".join(filter(None, cells))
             is_footer = not re.search(r"\d", text) and not timed[row:].any()
-            if numbered[row] and not (is_missing(text) or _SUMMARY.match(text) or is_footer):
+            if numbered[row] and not (is_missing(text) or SUMMARY.match(text) or is_footer):
+                expected = "a time stamp like those of the other rows, or there is no such date"
+                if "duration" in self.stamps.parts:
+                    expected = "a duration such as 90, 1.5 min or 00:01:30"
                 raise ProfileError(
-                    f"{self._where(batch, row, parts[0])}: {text[:60]!r} is not a time stamp like those of "
-                    "the other rows, or there is no such date. Correct or delete that row."
+                    f"{self._where(batch, row, parts[0])}: {text[:60]!r} is not {expected}. Correct or "
+                    "delete that row."
                 )
             if not numbered[row]:
                 self._check_header_again(batch, row, parts[0].is_spelt(cells[0]))
@@ -165,11 +162,9 @@ class Part:
         """Without time stamps every row is a step, except for totals and the blanks of double spacing."""
         first = batch.cells[0]
         kept = numbered | ~arrays.blank(first) if self._double_spaced else np.ones(len(first), np.bool_)
-        if arrays.is_text(first):
-            totals = arrays.flags(pc.match_substring_regex(first, _SUMMARY.pattern, ignore_case=True))
-            tally.note("skipped", batch.lines[totals])
-            kept &= ~totals
-        return kept
+        summed = totals(first)
+        tally.note("skipped", batch.lines[summed])
+        return kept & ~summed
 
     def _refuse_cell(self, batch: Batch, row: int, heading: Heading) -> ProfileError:
         text = arrays.texts(batch.cells[heading.index][row : row + 1])[0]
@@ -196,7 +191,8 @@ class Part:
         convert = self.quantities.converter()
         read_time = self.stamps.reader() if self.stamps else None
         steps = tally.rows
-        find_total = evidence.total_finder() if "power" in self.quantities.by_role else None
+        is_power = next(iter(self.quantities.by_role)) == "power"
+        find_total = evidence.total_finder() if is_power else None
         for batch in batches:
             if not len(batch.lines):
                 continue
@@ -251,5 +247,5 @@ class Part:
         else:
             parts = self.stamps.parts
             wanted |= {parts["stamp"].index: self.stamps.arrow_type} if "stamp" in parts else {}
-            wanted |= {parts["clock"].index: None} if "clock" in parts else {}
+            wanted |= {parts[key].index: None for key in ("clock", "duration") if key in parts}
         return self.source.batches(wanted, decimal)

@@ -7,23 +7,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wearout.profiles import questions, repairs, timeline
-from wearout.profiles.carried import BY_COLUMN
+from wearout.profiles.carried import CARRIED
 from wearout.profiles.columns.headings import listed
 from wearout.profiles.columns.quantities import Quantity
 from wearout.profiles.errors import ProfileError, StartOver
 from wearout.profiles.limits import MAX_SORTED_ROWS
-from wearout.profiles.options import ReadOptions
+from wearout.profiles.options import ASSUMED_AMBIENT_C, ReadOptions
 from wearout.profiles.part import Part, Tally
-from wearout.profiles.series import CHUNK_SAMPLES, MAX_SAMPLES, Chunk, Notes
+from wearout.profiles.road import SpeedRepair
+from wearout.profiles.series import CHUNK_SAMPLES, MAX_SAMPLES, Chunk, Notes, Profile, settled
 from wearout.profiles.timing import ordering
 from wearout.profiles.timing.clock_changes import ClockChanges, zones_to_try
 from wearout.profiles.timing.gaps import LONGEST_BRIDGE, Bridge, Gaps
 from wearout.profiles.timing.grid import Grid
-from wearout.profiles.timing.resampling import resampled
+from wearout.profiles.timing.resampling import Uniform, between_corners, holding, keeping_energy
 from wearout.profiles.timing.rows import LINE_BITS, Rows, counted, joined, span_text
 from wearout.profiles.timing.step import MOST_INTERPOLATED
-
-ASSUMED_AMBIENT_C = 25.0
 
 
 @dataclass
@@ -47,6 +46,7 @@ class _Pass:
     gaps: Gaps
     clock: ClockChanges
     bridges: list[Bridge]
+    road: SpeedRepair
     tally: Tally = field(default_factory=Tally)
     remarks: list[str] = field(default_factory=list)
 
@@ -87,9 +87,10 @@ class RecordedProfile:
     def __init__(self, parts: list[Part], options: ReadOptions) -> None:
         self._numbered, self._options = parts, options
         self.quantities = _common_quantities(parts)
-        self._read = [quantity.name for quantity in self.quantities.values()]
+        self._by_name = {quantity.name: quantity for quantity in self.quantities.values()}
+        self._read = list(self._by_name)
         is_temperature = "temperature" in self.quantities
-        self._timeline = timeline.settle(parts, options, keep_peaks=is_temperature)
+        self._timeline = timeline.settle(parts, options)
         stamps = parts[0].stamps
         self.time_headings = list(stamps.parts.values()) if stamps else []
         self._zones = zones_to_try(options.timezone)
@@ -100,11 +101,10 @@ class RecordedProfile:
             self._zones = ()
         self._constants: dict[str, float] = {}
         """Columns that a profile needs, and the file does not have."""
-        if self._read[0] in ("q_var", "q_pu"):
+        if self._read[0] in ("q_var", "q_pu") and "power" not in self.quantities:
             self._constants["p_w"] = 0.0
         if not is_temperature and "ambient" not in self.quantities:
-            ambient_c = options.ambient_c
-            self._constants["ambient_c"] = ASSUMED_AMBIENT_C if ambient_c is None else ambient_c
+            self._constants["ambient_c"] = options.air_c
         self.columns = (*self._read, *self._constants)
         small = all(part.complete for part in parts)
         self._streamed = self._timeline.in_order and not small
@@ -118,23 +118,31 @@ class RecordedProfile:
         if not small:
             for part in parts:
                 part.sample = []
-        self._uniform: tuple[Rows, int] | None = None
-        if self._timeline.variable:
-            state = self._begin()
-            (rows,) = self._strays().checked([self._sorted(state)])
-            self._ask_of_rows(state)
-            rows, self._timeline.step = resampled(rows, parts[0].source.name)
-            self._timeline.anchor, self._uniform = int(rows.ticks[0]), (rows, state.tally.rows)
-            self._timeline.remarks.append(
-                f"The step varies. The series was resampled to {span_text(self._timeline.step_s)}, with its "
-                "peaks kept."
-            )
+        self._uniform: Uniform | None = None
+        self._rows_read = 0
+        if self._timeline.resampler:
+            self._resample()
         self.step_s = self._timeline.step_s
         if parts[0].if_fast and self.step_s < 60:
-            raise ProfileError(parts[0].if_fast)
-        if small and options.gaps != "idle":
+            raise ProfileError(parts[0].if_fast, key="profile.wind")
+        if small and options.gaps != "idle" and (not self._uniform or self._uniform.count < CHUNK_SAMPLES):
             # Faults show at once, and the count of samples is exact.
             self.expected_samples = sum(len(chunk[self._read[0]]) for chunk in self.chunks())
+
+    def _resample(self) -> None:
+        """Read all the rows, and give the timeline the step on which they will be sampled."""
+        line, state = self._timeline, self._begin()
+        assert line.resampler
+        rows = self._sorted(state)
+        if line.resampler is not holding:
+            (rows,) = self._strays().checked([rows])
+        self._ask_of_rows(state)
+        self._uniform = line.resampler(
+            rows, self.timebase.ticks_per_s, self._options.step_s, self.sources[0].name
+        )
+        line.step, line.anchor = self._uniform.step, self._uniform.start
+        line.remarks.append(self._uniform.remark)
+        self.expected_samples, self._rows_read = self._uniform.count, state.tally.rows
 
     def _locate(self, origin: int) -> str:
         source = self._numbered[origin >> LINE_BITS].source
@@ -150,13 +158,13 @@ class RecordedProfile:
 
         bridges = [
             Bridge(name, MOST_INTERPOLATED, False)
-            if BY_COLUMN[name].unknown
+            if self._by_name[name].carried.unknown
             else Bridge(name, LONGEST_BRIDGE, True)
             for name in self._read[1:]
         ]
-        return _Pass(
-            grid, Gaps(self._read[0], self._options.gaps, line.step_s, self._locate, show), clock, bridges
-        )
+        gaps = Gaps(self._read[0], self._options.gaps, line.step_s, self._locate, show)
+        road = SpeedRepair(line.step_s, self._by_name[self._read[0]].unit, self._locate)
+        return _Pass(grid, gaps, clock, bridges, road)
 
     def _strays(self) -> ordering.StrayStamps:
         return ordering.StrayStamps(self._timeline.timebase, self._timeline.step, self._locate)
@@ -204,12 +212,15 @@ class RecordedProfile:
             rows = joined(pieces)
             pieces.clear()
             way = ordering.direction(rows.ticks)
+            # Lines between rows would hide any that are out of place.
+            joins = self._timeline.resampler in (between_corners, keeping_energy) and way != -1
+            backwards = rows.origins[1:][np.diff(rows.ticks) < 0][:1].sum() if joins else None
             if way == -1:
                 state.remarks.append("The newest row comes first. The rows were put in time order.")
             state.grid.unordered |= way == 0
             rows = rows if way == 1 else rows[::-1] if way == -1 else ordering.by_time(rows)
-            counts_time = self._timeline.variable or not self._timeline.timebase.calendar
-            if counts_time and (origin := ordering.second_run(rows)):
+            counts_time = self._timeline.resampler or not self._timeline.timebase.calendar
+            if counts_time and (origin := backwards or ordering.second_run(rows)):
                 raise ProfileError(
                     f"{self._locate(origin)}: the time begins again, with other readings, as in a second run "
                     "of a simulation or a test. Save each run in a file of its own. To read fixed steps one "
@@ -231,22 +242,29 @@ class RecordedProfile:
 
     def _in_memory(self, state: _Pass) -> Iterator[Rows]:
         if self._uniform:
-            rows, state.tally.rows = self._uniform
-        else:
-            rows = self._sorted(state)
+            state.tally.rows = self._rows_read
+            yield from self._uniform.batches()
+            return
+        rows = self._sorted(state)
         for start in range(0, len(rows), CHUNK_SAMPLES):
             yield rows[start : start + CHUNK_SAMPLES]
 
     def _no_readings(self, name: str) -> ProfileError:
         role, quantity = next(item for item in self.quantities.items() if item[1].name == name)
         low, high = quantity.valid
-        bounds = f", or outside {low:g} to {high:g} once converted from {quantity.unit.symbol}" * (high < 1e3)
-        key = "--column" if role == "temperature" else f"profile.{role}"
-        start = " at its start" * (name != self._read[0])
+        cause = "They are empty, or codes for missing"
+        if high < 1e3:
+            cause += f", or outside {low:g} to {high:g} once converted from {quantity.unit.symbol}"
+        key = f"profile.{role}" if role in CARRIED else None
+        remedy = "Check its unit"
+        if key or role == "temperature":
+            remedy += f", or name another column with {key or '--column'}"
+        start = "" if name == self._read[0] else " at its start"
         return ProfileError(
-            f"{self._numbered[0].source.name}: {listed(quantity.headings)} has no valid readings{start}. "
-            f"They are empty, or codes for missing{bounds}. Check its unit, or name another column with "
-            f"{key}."
+            f"{self.sources[0].name}: {listed(quantity.headings)} has no valid readings{start}. {cause}. "
+            f"{remedy}.",
+            key=key,
+            choices=[heading.label for heading in self._numbered[0].headings],
         )
 
     def _ask_of_rows(self, state: _Pass) -> None:
@@ -264,7 +282,10 @@ class RecordedProfile:
     def chunks(self) -> Iterator[Chunk]:
         self._running = state = self._begin()
         batches = state.grid.in_order(self._streaming(state) if self._streamed else self._in_memory(state))
-        chunks: Iterable[Chunk] = state.gaps.closed(state.grid.slotted(self._strays().checked(batches)))
+        batches = state.grid.slotted(self._strays().checked(batches))
+        if self._read[0] == "speed_m_s":
+            batches = state.road.repaired(batches)
+        chunks: Iterable[Chunk] = state.gaps.closed(batches)
         for bridge in state.bridges:
             chunks = bridge.across(chunks)
         try:
@@ -306,6 +327,7 @@ class RecordedProfile:
     def notes(self) -> Notes:
         parts = self._timeline.parts
         notes = Notes(assumptions=list(parts[0].quantities.assumptions))
+        notes.doubts += list(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
         notes.warnings += [remark for part in parts for remark in part.remarks] + self._timeline.remarks
         for role, quantity in self.quantities.items():
             own = (part.quantities.by_role.get(role, quantity) for part in parts)
@@ -344,25 +366,23 @@ class RecordedProfile:
                 state.tally, state.grid, parts[0].source.row_word
             )
             notes.warnings += repairs.of_gaps(state.gaps, state.gaps.show)
-            notes.warnings += [
-                text for bridge in state.bridges for text in repairs.of_bridge(bridge, self.step_s)
-            ]
+            for bridge in state.bridges:
+                notes.warnings += repairs.of_bridge(bridge, self._by_name[bridge.name].carried, self.step_s)
+            notes.doubts += state.road.doubts()
         notes.warnings = list(dict.fromkeys(notes.warnings))
         return notes
 
-    def summary(self) -> Summary:
-        """Reads the profile through."""
-        self._summed, self._finished = True, None
-        while self._finished is None:
-            try:
-                for _ in self.chunks():
-                    pass
-            except StartOver:
-                continue
+    def summary(self, derived: Profile | None = None) -> Summary:
+        """Read the profile through, or else a profile that is `derived` from it and checks it further."""
+        self._summed = True
+        settled(lambda: sum(1 for _ in (derived or self).chunks()))
         state, timebase = self._finished, self._timeline.timebase
+        assert state
         assert state.gaps.span and state.grid.sums
         first, last = (state.grid.time_of(slot) for slot in state.gaps.span)
         means = {name: total / count for name, (total, count) in state.grid.sums.items() if count}
+        if state.road.glitches:
+            means["speed_m_s"] = state.road.total / state.road.count
         end = timebase.iso(state.clock.wall_us(last))
         return Summary(
             state.tally.rows,

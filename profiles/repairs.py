@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from wearout.profiles.carried import BY_COLUMN
+from wearout.profiles.carried import Carried
 from wearout.profiles.part import Tally
 from wearout.profiles.timing.gaps import Bridge, Gaps
 from wearout.profiles.timing.grid import Grid
@@ -68,14 +68,12 @@ def of_gaps(gaps: Gaps, show: Callable[[int], str]) -> list[str]:
     return [f"Valid readings cover {100 * share:.1f} % of the time: {'; '.join(done)}."]
 
 
-def of_bridge(bridge: Bridge, step_s: float) -> list[str]:
+def of_bridge(bridge: Bridge, carried: Carried, step_s: float) -> list[str]:
     if not bridge.missing:
         return []
     longest = span_text(bridge.longest_run * step_s)
     missing = f"is missing in {counted(bridge.missing, 'sample')}, for up to {longest}"
     if bridge.hold:
-        noun = BY_COLUMN[bridge.name].noun
-        return [f"The {noun} {missing}. It was interpolated, or held where that is not possible."]
-    carried = BY_COLUMN[bridge.name]
+        return [f"The {carried.noun} {missing}. It was interpolated, or held where that is not possible."]
     noun = "wind's deviation" if bridge.name == "wind_std_m_s" else carried.noun
     return [f"The {noun} {missing}. Up to six steps were interpolated; beyond that it {carried.unknown}."]

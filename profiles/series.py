@@ -1,11 +1,16 @@
 """The shape that every profile takes, whether it was read, made up or derived from another."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from wearout.profiles.errors import StartOver
+
+T = TypeVar("T")
 
 Chunk = dict[str, NDArray[np.float32]]
 """Consecutive samples: contiguous, finite columns of equal length, which nobody changes afterwards."""
@@ -51,5 +56,12 @@ class Profile(Protocol):
         ...
 
     def notes(self) -> Notes:
-        """Complete once `chunks` has run to its end."""
+        """Say what is known of the profile. That is complete once `chunks` has run to its end."""
         ...
+
+
+def settled(one_pass: Callable[[], T]) -> T:
+    """Repeat a pass through a profile until it ends without `StartOver`, and return its result."""
+    while True:
+        with suppress(StartOver):
+            return one_pass()

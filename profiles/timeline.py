@@ -11,12 +11,14 @@ from wearout.profiles.options import ReadOptions
 from wearout.profiles.part import Part, Tally
 from wearout.profiles.tables import arrays
 from wearout.profiles.tables.dates import Integers
-from wearout.profiles.timing import ordering
+from wearout.profiles.timing import ordering, resampling
 from wearout.profiles.timing.rows import Rows, Timebase, joined, span_text
 from wearout.profiles.timing.stamps import Stamps, best_orders
 from wearout.profiles.timing.step import MOST_INTERPOLATED, Step, anchor, usual_step
 
 _LEAST_REGULAR = 0.8
+_MOST_CORNERS = 1000
+"""A longer table was logged and not typed."""
 
 
 @dataclass
@@ -29,8 +31,8 @@ class Timeline:
     anchor: int = 0
     in_order: bool = True
     """Whether the samples run from oldest to newest, so that the tables can be streamed."""
-    variable: bool = False
-    """Whether the step varies, as a simulator's does."""
+    resampler: resampling.Resampler | None = None
+    """How the rows are put onto a step, where they keep none themselves."""
     sparse: bool = False
     """Whether rows without the main reading are to be left out."""
     remarks: list[str] = field(default_factory=list)
@@ -86,8 +88,54 @@ def _no_stamps(part: Part) -> ProfileError:
             cause = f"has no time stamps in a known form: {heading.label!r} begins with {example[:60]!r}."
     return ProfileError(
         f"{part.source.name} {cause} Give the seconds from one row to the next as profile.step_s, or name "
-        "the column of time in profile.time."
+        "the column of time in profile.time.",
+        key="profile.step_s",
     )
+
+
+def _check_not_by_distance(part: Part, given_s: float | None, named_time: bool) -> None:
+    """Refuse a route that gives the speed over the distance, whose metres would pass for seconds."""
+    if "speed" not in part.quantities.by_role or named_time:
+        return
+    if part.stamps:
+        distances = [
+            heading for heading in part.stamps.parts.values() if heading.only("s") and not heading.unit
+        ]
+    else:
+        words = "s" if given_s else r"s|dist\w*|\w*strecke|weg|position|chainage"
+        distances = [heading for heading in part.headings if heading.only(f"({words})( k?m)?")]
+    if distances:
+        raise ProfileError(
+            f"{part.source.name} gives the speed over the distance {distances[0].label!r}, and not over "
+            "time. Such a route leaves open how hard the driver accelerates, so export it over time. If that "
+            "column does count seconds, name it in profile.time.",
+            key="profile.time",
+            choices=[distances[0].label],
+        )
+
+
+def _segments(parts: list[Part], stamps: Stamps) -> Timeline:
+    """Lay out a duty whose rows each have a duration."""
+    name, heading, roles = parts[0].source.name, stamps.parts["duration"], parts[0].quantities.by_role
+    if len(parts) > 1:
+        raise ProfileError(f"{name} gives a duration for each row. Put all the segments into one file.")
+    if "speed" in roles:
+        raise ProfileError(
+            f"{name} holds each speed for a duration, and the steps between them would be false "
+            "accelerations. Give the vehicle's speed over time, as corner points."
+        )
+    remarks = [f"Read {heading.label!r} in seconds; the header gives no unit."] if stamps.unit_assumed else []
+    return _resampled(Timeline(parts, stamps.timebase, remarks=remarks), resampling.holding)
+
+
+def _resampled(line: Timeline, resampler: resampling.Resampler) -> Timeline:
+    for quantity in line.parts[0].quantities.by_role.values():
+        if quantity.per_step:
+            raise ProfileError(
+                f"{line.parts[0].source.name}: {listed(quantity.headings)} is energy per step, but the rows "
+                "keep no step. Give the power instead."
+            )
+    return replace(line, in_order=False, resampler=resampler)
 
 
 def _sampled_rows(part: Part) -> Rows:
@@ -163,6 +211,42 @@ def _varies(line: Timeline, step: Step, rows: Rows) -> bool:
     return step.regular < _LEAST_REGULAR or (not line.timebase.calendar and bool(uneven or step.other))
 
 
+def _are_corners(line: Timeline, step: Step, rows: Rows, given_s: float | None) -> bool:
+    """Tell a cycle that was typed as corner points from a log, whose rows mostly follow step by step."""
+    distances, second = np.diff(rows.ticks), line.timebase.ticks_per_s
+    multiples = distances / step.ticks
+    uneven = np.mean(np.abs(multiples - 1) < 0.3) < 0.7
+    if len(rows) > _MOST_CORNERS or not (uneven or step.ticks >= 2 * second):
+        return False
+    off_grid = np.any(np.abs(multiples - np.rint(multiples)) > (0.05 if uneven else 0.3))
+    finer = given_s is not None and given_s * second < step.ticks / 1.5
+    jumps = np.any((distances == 0) & (np.abs(np.diff(rows.values["main"])) > 0))
+    return bool(off_grid or finer or jumps or multiples.max() > MOST_INTERPOLATED + 1.5)
+
+
+def _resampler(line: Timeline, step: Step, rows: Rows, given_s: float | None) -> resampling.Resampler | None:
+    """Choose how to resample rows that keep no step, for the quantities that come in such tables."""
+    part = line.parts[0]
+    main = next(iter(part.quantities.by_role))
+    if main == "temperature":
+        return resampling.keeping_peaks if _varies(line, step, rows) else None
+    # Even counts without a unit are row numbers, which the given step turns into time.
+    if line.timebase.calendar or (
+        part.stamps and part.stamps.unit_assumed and not np.ptp(np.diff(rows.ticks))
+    ):
+        return None
+    if main in ("speed", "torque", "current") and _are_corners(line, step, rows, given_s):
+        return resampling.between_corners if main == "speed" else resampling.keeping_energy
+    if part.quantities.has_wanted:
+        # A simulator writes an instant twice where a signal jumps. A coarse clock repeats it more often.
+        tied = np.diff(rows.ticks) == 0
+        jumps = np.any(tied & (np.abs(np.diff(rows.values["main"])) > 0))
+        coarse = np.any(tied[2:] & tied[1:-1] & tied[:-2])
+        if (jumps and not coarse) or _varies(line, step, rows[np.append(True, ~tied)]):
+            return resampling.keeping_energy
+    return None
+
+
 def _take_step(line: Timeline, step: Step, given_s: float | None, stamps: Stamps) -> None:
     name, found = line.parts[0].source.name, line.span(step.ticks)
     line.step = step.ticks
@@ -170,7 +254,8 @@ def _take_step(line: Timeline, step: Step, given_s: float | None, stamps: Stamps
         if step.regular < _LEAST_REGULAR:
             raise ProfileError(
                 f"{name}: the time stamps keep no regular step; many are about {found} apart. "
-                "Give the step to average them onto as profile.step_s."
+                "Give the step to average them onto as profile.step_s.",
+                key="profile.step_s",
             )
         if stamps.unit_assumed:
             line.remarks.append(
@@ -193,14 +278,17 @@ def _take_step(line: Timeline, step: Step, given_s: float | None, stamps: Stamps
         line.remarks.append(f"The {change}. All rows were put on {line.span(line.step)} (profile.step_s).")
 
 
-def settle(parts: list[Part], options: ReadOptions, keep_peaks: bool) -> Timeline:
-    """With `keep_peaks`, a variable step is marked for resampling and not refused."""
+def settle(parts: list[Part], options: ReadOptions) -> Timeline:
+    """Settle the order of the tables, their step and their grid, from the sample of each."""
     given_s, name = options.step_s, parts[0].source.name
+    _check_not_by_distance(parts[0], given_s, options.time is not None)
     stamped = {part: part.stamps for part in parts if part.stamps}
     if bare := [part for part in parts if part not in stamped]:
         if given_s is None:
             raise _no_stamps(bare[0])
         return _by_row(parts, given_s)
+    if segments := [stamps for stamps in stamped.values() if "duration" in stamps.parts]:
+        return _segments(parts, segments[0])
     _check_one_timebase(stamped)
     _check_periods(stamped)
     line = Timeline(parts, stamped[parts[0]].timebase, remarks=_settle_order(stamped, options.day_first))
@@ -220,7 +308,7 @@ def settle(parts: list[Part], options: ReadOptions, keep_peaks: bool) -> Timelin
     if not len(distances):
         if given_s is not None:
             return _by_row(parts, given_s)
-        if keep_peaks and len(rows) == 1:
+        if "temperature" in parts[0].quantities.by_role and len(rows) == 1:
             return _by_row(
                 parts, 1.0, "A single row has no step, and was taken to last 1 s (profile.step_s)."
             )
@@ -232,8 +320,10 @@ def settle(parts: list[Part], options: ReadOptions, keep_peaks: bool) -> Timelin
     repeats = len(rows) / (len(distances) + 1)
     if given_s is not None and repeats > 1.5 and 0.5 < step.ticks / ticks_per_s / given_s / repeats < 1.6:
         return _by_row(parts, given_s, "The stamps are coarser than profile.step_s. Rows were read in turn.")
-    if keep_peaks and _varies(line, step, rows):
-        return replace(line, step=step.ticks, in_order=False, variable=True)
+    if resampler := _resampler(line, step, rows, given_s):
+        if stamped[parts[0]].unit_assumed and resampler is not resampling.keeping_peaks:
+            line.remarks.append("Read the time in seconds; the header gives no unit.")
+        return _resampled(replace(line, step=step.ticks), resampler)
     valid = ticks[~np.isnan(rows.values["main"])]
     # Where the table has rows for faster channels too, each reading would stand alone between gaps. Energy
     # cannot be interpolated at all, since it belongs to the interval from one reading to the next.

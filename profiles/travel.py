@@ -6,6 +6,9 @@ import numpy as np
 
 from wearout.profiles.series import Chunk
 
+HARDEST_M_S2 = 12.0
+"""Assumed: tyres on a road give no more acceleration than this, so a faster change is a break in the log."""
+
 _LEGS_KM_H_S = (
     *((30, 25), (50, 45), (45, 30), (50, 70), (30, 20)),
     *((70, 110), (90, 170), (125, 520), (80, 120)),
@@ -18,8 +21,11 @@ cruising speed and the time spent at it."""
 def with_acceleration(
     chunks: Iterable[Chunk], step_s: float, breaks: Callable[[], list[float]] = list
 ) -> Iterator[Chunk]:
-    """Each sample gets the acceleration that leads to the next one's speed. The last has none, and neither
-    has one whose step meets a break in the record. `breaks` gives those so far, in samples from the start."""
+    """Give each sample the acceleration that leads to the next one's speed.
+
+    It is zero in the last sample, at an impossible jump, and where a step meets a break in the record.
+    `breaks` gives the breaks so far, in samples from the start.
+    """
     done = 0
 
     def toward(chunk: Chunk, next_m_s: np.float32) -> Chunk:
@@ -27,6 +33,7 @@ def with_acceleration(
         change, at = np.diff(chunk["speed_m_s"], append=next_m_s), np.array(breaks()) - done
         broken = np.concatenate([np.floor(at), np.ceil(at)]).astype(np.intp) - 1
         change[broken[(broken >= 0) & (broken < change.size)]] = 0
+        change[np.abs(change) > HARDEST_M_S2 * step_s] = 0
         done += change.size
         return chunk | {"acceleration_m_s2": change / np.float32(step_s)}
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from wearout.profiles.errors import ProfileError, StartOver
+from wearout.profiles.needs import Needs
 from wearout.profiles.options import ReadOptions
 from wearout.profiles.reading import open_profile
 
@@ -32,8 +33,9 @@ def write(folder, content, name="data.csv"):
     return folder / name
 
 
-def read(source, **options):
-    return Whole(open_profile([source] if isinstance(source, Path) else source, ReadOptions(**options)))
+def read(source, needs=None, **options):
+    source = [source] if isinstance(source, Path) else source
+    return Whole(open_profile(source, ReadOptions(**options), Needs(**(needs or {}))))
 
 
 def refused(source, **options):

@@ -13,7 +13,7 @@ from wearout.stages.profile import ProfileResult
 from wearout.store.parquet import read_row_groups
 from wearout.store.stages import Recipe, Store, Stored
 
-READER = 1
+READER = 2
 """Raise this whenever a file may be read differently. It is added to the algorithm of a file's profile."""
 
 _verdicts: dict[str, bool] = {}

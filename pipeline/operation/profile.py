@@ -8,7 +8,7 @@ import numpy as np
 import xxhash
 
 from wearout.errors import InputError
-from wearout.operation.record import Record, Records, array_inputs
+from wearout.operation.record import Record, Records, array_inputs, needs_inputs
 from wearout.profiles.averaging import average
 from wearout.profiles.options import ReadOptions
 from wearout.profiles.series import Chunk, Profile
@@ -57,8 +57,7 @@ def _record_inputs(setup: Setup, checksum: Checksum) -> dict[str, Any]:
         inputs = table_values(study, "profile", "made_up", "made_up_days", "ambient_c")
     else:
         inputs = table_values(study, "profile", *ReadOptions.model_fields, "scale_to_rated")
-        if study.leads:
-            inputs["the quantities looked for"] = list(study.leads)
+        inputs |= needs_inputs(study)
         if isinstance(setup.source, list):
             inputs["profile.file"] = [checksum(path) for path in setup.source]
         else:

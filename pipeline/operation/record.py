@@ -5,58 +5,87 @@ from pathlib import Path
 from typing import Any
 
 from wearout.errors import InputError
+from wearout.profiles.carried import IRRADIANCES
 from wearout.profiles.copied import Copied
+from wearout.profiles.made_up import made_up_profile
+from wearout.profiles.needs import Needs
+from wearout.profiles.reading import open_profile
+from wearout.profiles.recorded import RecordedProfile
 from wearout.profiles.series import Profile
 from wearout.profiles.sun.array import Array
+from wearout.profiles.wind.regeneration import regenerate
 from wearout.study.loading import Setup
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 
+_LOW_VOLTAGE_V = 100
+"""Below this, a study's DC link could be mistaken for a vehicle's auxiliary battery."""
+
 
 def array_inputs(study: Study) -> dict[str, Any]:
-    """What the irradiance in a solar array's plane depends on."""
+    """List what the irradiance in a solar array's plane depends on."""
     site = table_values(study, "site", "latitude_deg", "longitude_deg", "utc_offset_h")
     return table_values(study, "pv", "tilt_deg", "azimuth_deg") | site
 
 
-def _open_sun(setup: Setup) -> Profile:
-    study, keys, source = setup.study, setup.study.profile, setup.source
-    if study.pv is None:
-        raise InputError(
-            'profile.made_up = "sun" needs an array. Give [pv], as `wearout init pv-100kw` shows.'
-        )
-    array = Array(**{key.partition(".")[2]: value for key, value in array_inputs(study).items()})
-    if source is None:
-        from wearout.profiles.sun.made_up import MadeUpSun
+def needs_of(study: Study) -> Needs:
+    """Say what a study needs of a profile that is read from a file. `needs_inputs` keys the stage by it."""
+    dc_voltage_v = study.converter.dc_voltage_v
+    return Needs(
+        leads=study.leads,
+        sun=study.pv is not None,
+        any_power_unit=study.profile.scale_to_rated,
+        low_voltage=bool(study.leads) and (dc_voltage_v is None or dc_voltage_v < _LOW_VOLTAGE_V),
+    )
 
-        return MadeUpSun(round(keys.made_up_days * 86_400), study.seed, array)
-    from wearout.profiles.reading import open_weather
 
-    record = open_weather(source, keys, any_power_unit=keys.scale_to_rated)
-    if "power" in record.quantities:
-        return record
-    from wearout.profiles.sun.weather import Weather
+def needs_inputs(study: Study) -> dict[str, Any]:
+    """List those needs of a study that no key of the profile stage shows, as far as they are in force."""
+    needs = needs_of(study)
+    inputs = {
+        "the quantities looked for": list(needs.leads),
+        "the columns asked for": [
+            [each.name, each.required, each.main, each.column] for each in needs.wanted
+        ],
+        "the humidity is read": needs.humidity,
+        "the DC link may be low": needs.low_voltage,
+    }
+    return {name: value for name, value in inputs.items() if value}
 
-    return Weather(record, keys, array, getattr(source, "attrs", {}))
+
+def _array(study: Study) -> Array:
+    return Array(**{key.partition(".")[2]: value for key, value in array_inputs(study).items()})
+
+
+def open_files(setup: Setup) -> tuple[RecordedProfile, Profile]:
+    """Open a study's files as they were recorded, and as the study uses them, which differs for the sun."""
+    record = open_profile(setup.source, setup.study.profile, needs_of(setup.study))
+    if next(iter(record.quantities)) not in IRRADIANCES:
+        return record, record
+    from wearout.profiles.sun.weather import Weather  # It loads pvlib.
+
+    return record, Weather(record, setup.study.profile, _array(setup.study))
 
 
 def _open(setup: Setup) -> Profile:
     study, keys = setup.study, setup.study.profile
-    if keys.made_up == "sun" if setup.source is None else study.pv:
-        return _open_sun(setup)
-    if setup.source is None:
-        from wearout.profiles.made_up import made_up_profile
-
-        assert keys.made_up is not None
-        assert keys.made_up != "sun"
+    if setup.source is not None:
+        return open_files(setup)[1]
+    assert keys.made_up is not None
+    if keys.made_up != "sun":
         return made_up_profile(keys.made_up, keys.made_up_days, study.seed)
-    from wearout.profiles.reading import open_profile
+    if study.pv is None:
+        raise InputError(
+            'profile.made_up = "sun" needs an array. Give [pv], as `wearout init pv-100kw` shows.'
+        )
+    from wearout.profiles.sun.made_up import MadeUpSun  # It loads pvlib.
 
-    return open_profile(setup.source, keys, any_power_unit=keys.scale_to_rated, leads=study.leads)
+    return MadeUpSun(round(keys.made_up_days * 86_400), study.seed, _array(study))
 
 
 class Record:
-    """With a `scratch` folder, it is read and regenerated once, however often its samples are asked for."""
+    """An opened profile. With a `scratch` folder it is read and regenerated only once, for any number of
+    passes."""
 
     def __init__(self, setup: Setup, scratch: Path | None = None) -> None:
         self._opened, self._seed, self._scratch = _open(setup), setup.study.seed, scratch
@@ -67,25 +96,23 @@ class Record:
 
     @cached_property
     def regenerated(self) -> Profile:
-        """Of coarse wind."""
-        from wearout.profiles.wind.regeneration import regenerate
-
+        """The record of coarse wind, with turbulence added at 1 s."""
         return self._copied(regenerate(self.profile, self._seed))
 
     def breaks(self) -> list[int]:
-        """The samples that do not follow from the one before."""
+        """List the samples that do not follow from the one before."""
         return list(getattr(self._opened, "breaks", list)())
 
 
 class Records:
-    """Those that several runs share, for as long as the `scratch` folder lasts."""
+    """The records that several runs share, for as long as the `scratch` folder lasts."""
 
     def __init__(self, scratch: Path) -> None:
         self._scratch = scratch
         self._open: dict[str, Record] = {}
 
     def get(self, key: str, setup: Setup) -> Record:
-        """`key` stands for all that the record depends on."""
+        """Open a record, or give the one that is open. `key` stands for all that the record depends on."""
         if key not in self._open:
             self._open[key] = Record(setup, self._scratch)
         return self._open[key]

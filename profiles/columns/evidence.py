@@ -8,9 +8,36 @@ from wearout.profiles.carried import CARRIED
 from wearout.profiles.columns import vocabulary
 from wearout.profiles.columns.codes import WEATHER_CODES, Floats
 from wearout.profiles.columns.headings import Heading
+from wearout.profiles.columns.sample import Sample
 from wearout.profiles.limits import is_much
 from wearout.profiles.tables import units
 from wearout.profiles.tables.units import Unit
+
+_AUXILIARY_V = 60
+"""Assumed: a vehicle's auxiliary battery of 12, 24 or 48 V stays below this."""
+
+
+def against_role(role: str, heading: Heading, sample: Sample, main: str, low_voltage: bool) -> str | None:
+    """Doubt that a column is what its name suggests, beside the main quantity of the role `main`."""
+    if heading.label == CARRIED[role].column:
+        return None
+    if role == "dc_voltage" and not low_voltage:
+        highest_v = float(np.fmax.reduce(sample.values(heading)))
+        if (0 if heading.unit else 5) < highest_v < _AUXILIARY_V:
+            return f"it stays below {_AUXILIARY_V} V, like an auxiliary battery and unlike this DC link"
+    if role == "ambient" and main == "speed" and vocabulary.is_enclosed_air(heading):
+        return "the vehicle warms that air"
+    if role == "speed" and vocabulary.is_running_mean(heading):
+        return "a mean over the trip hides every acceleration"
+    return None
+
+
+def differ(one: Heading, other: Heading, sample: Sample) -> bool:
+    """Tell whether two columns are more than two sensors of the same thing, a tenth apart."""
+    first, second = sample.values(one), sample.values(other)
+    return bool(
+        np.nansum(np.abs(first - second)) > 0.1 * np.nansum(np.maximum(np.abs(first), np.abs(second)))
+    )
 
 
 def usual(values: Floats, share: float = 0.5) -> float:
@@ -23,9 +50,14 @@ def shown_unit(role: str, heading: Heading, values: Floats) -> Unit | None:
     """For a column without a unit: another than the usual one, where the values leave no choice."""
     if role == "temperature":
         return units.KELVIN if usual(values, 0.0) > 230 else None
+    if role == "humidity":
+        if vocabulary.is_dew_point(heading):
+            return units.KELVIN if usual(values) > 180 else None
+        return units.PER_UNIT if 0 < usual(values, 0.99) <= 1.1 else None
     if role == "wind_std":
         return units.PERCENT if vocabulary.is_intensity(heading) and usual(values) > 1 else None
-    return units.KELVIN if CARRIED[role].unit == units.CELSIUS and usual(values) > 180 else None
+    in_celsius = role in CARRIED and CARRIED[role].unit == units.CELSIUS
+    return units.KELVIN if in_celsius and usual(values) > 180 else None
 
 
 def against_guess(role: str, heading: Heading, sample: Floats, values: Floats, rows: int) -> str | None:

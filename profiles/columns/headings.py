@@ -6,13 +6,13 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from wearout.profiles.columns.glossary import descriptions
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.tables import arrays
 from wearout.profiles.tables.layout import split_unit
 from wearout.profiles.tables.numbers import is_missing, possible_marks
+from wearout.profiles.tables.services import preamble_text, services_of
 from wearout.profiles.tables.source import Column, Source, labels
-from wearout.profiles.tables.units import METRES_PER_SECOND, UNIT_WORD, Unit, parse_unit
+from wearout.profiles.tables.units import METRES_PER_SECOND, UNIT_WORD, VOLT, WATT, Unit, parse_unit
 
 _LONGEST = 300
 _BRACKETS = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
@@ -45,6 +45,8 @@ class Heading:
     """The column that gives this one's unit in every row."""
     unit_implied: bool = False
     """Whether the unit is only the usual one of this name."""
+    sign: int = 1
+    """The sign with which the column counts, where it is a term of a sum."""
 
     def has(self, pattern: str) -> bool:
         """Whether `pattern` matches whole words of the heading."""
@@ -112,6 +114,15 @@ def _in_words(text: str) -> tuple[Unit | None, str]:
 
 
 def _take_unit(text: str) -> tuple[Unit | None, str]:
+    # In a SPICE trace such as `V(c,e)*Ic(Q1)` or `V(d)`, the brackets hold nodes and not units.
+    if re.match(r"(?i)[-(]*[vi]\w?\(.*\)\*[vi]\w?\(", text):
+        return WATT, text
+    if re.fullmatch(r"V\([dsh]\)", text):
+        return VOLT, text
+    # After a unit of power, as in `Energy Wh (A)`, a single letter is a phase.
+    unit, rest = _in_words(re.sub(r"[\[(]([ABC])[\])]", r"phase\1", text))
+    if "phase" in rest and unit and unit.kind.endswith(("power", "energy", "reactive")):
+        return unit, rest
     for bracket in reversed(list(_BRACKETS.finditer(text))):
         for spelt in (bracket[1], *re.split(r"[,;]", bracket[1])):
             if unit := parse_unit(spelt):
@@ -119,7 +130,7 @@ def _take_unit(text: str) -> tuple[Unit | None, str]:
     return _in_words(_BRACKETS.sub(r" \1 ", text))
 
 
-def _heading(index: int, label: str, column: Column, described: str) -> Heading:
+def _heading(index: int, label: str, column: Column) -> Heading:
     unit, height_m, parts = None, None, []
     for part in column.below:
         if re.fullmatch(r"\d{1,3}(\.\d+)?", part):
@@ -129,7 +140,7 @@ def _heading(index: int, label: str, column: Column, described: str) -> Heading:
         else:
             parts.append(f"({part})")
     kept = []
-    for part in (column.name, *parts, described, *column.above):
+    for part in (column.name, *parts, *column.above):
         part = part[:_LONGEST]
         if height := _HEIGHT.search(part):
             height_m = height_m or float(height[1]) * (0.3048 if height[2] else 1)
@@ -153,6 +164,16 @@ def _heading(index: int, label: str, column: Column, described: str) -> Heading:
         *column.above,
     }
     return Heading(index, label, frozenset(map(_fold, spellings)), words, unit, height_m)
+
+
+def _as_described(heading: Heading, column: Column, description: str) -> Heading:
+    """Give a heading the meaning that its publisher's name has. A unit that the file states still holds."""
+    known = _heading(heading.index, heading.label, Column(description))
+    stated = _heading(
+        heading.index, heading.label, replace(column, name="".join(column.name.partition("[")[1:]))
+    )
+    unit = stated.unit if stated.unit and stated.kind != "other" else known.unit
+    return replace(heading, words=known.words, unit=unit, height_m=stated.height_m or known.height_m)
 
 
 def _apply_unit_column(of_units: Heading, found: list[Heading], source: Source) -> None:
@@ -180,10 +201,14 @@ def _apply_unit_column(of_units: Heading, found: list[Heading], source: Source) 
 
 def headings(source: Source) -> list[Heading]:
     columns = source.columns
-    described = descriptions([column.name for column in columns])
+    described: dict[str, str] = {}
+    for service in services_of((column.name for column in columns), preamble_text(source.preamble)):
+        described = service.columns | described
     found = []
     for index, label in enumerate(labels(columns)):
-        heading = _heading(index, label, columns[index], described[index])
+        heading = _heading(index, label, columns[index])
+        if description := described.get(columns[index].name.casefold().partition(" [")[0]):
+            heading = _as_described(heading, columns[index], description)
         if arrays.is_text(source.head[index]):
             texts = [text for text in arrays.texts(source.head[index]) if not is_missing(text)][:20]
             for suffix, count in Counter(split_unit(text)[1] for text in texts).items():
@@ -213,8 +238,14 @@ def named(found: list[Heading], name: str, key: str, where: str) -> Heading:
             return matches[0]
         if matches:
             raise ProfileError(
-                f"{where}: {name!r} fits several columns. Set {key} to one of {listed(matches)}."
+                f"{where}: {name!r} fits several columns. Set {key} to one of {listed(matches)}.",
+                key=key if "." in key else None,
+                choices=[heading.label for heading in matches],
             )
     close = difflib.get_close_matches(name, [heading.label for heading in found], 1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    raise ProfileError(f"{where} has no column {name!r}, which {key} names.{hint} It has {listed(found)}.")
+    raise ProfileError(
+        f"{where} has no column {name!r}, which {key} names.{hint} It has {listed(found)}.",
+        key=key if "." in key else None,
+        choices=[heading.label for heading in found],
+    )

@@ -24,17 +24,21 @@ _FORECAST = (
     r"|budget|curve|p [19]0|psble"
 )
 _ACTUAL = r"actual|measured|metered|ist|gemessen\w*|realisiert\w*|real|tatsachlich\w*|active|wirk\w*"
-_TOTAL = r"total\w*|gesamt\w*|sum|summe|net|netz\w*|grid|grd|ac|pac|system|national"
-_PART = (
-    r"residual\w*|pump\w*|inkl|incl|aux\w*|eigen\w*|l [123]|phase|dc|pdc|battery|batt|string|mppt?|embedded"
-    r"|flow|heater|internal"
+_TOTAL = r"total\w*|tot|gesamt\w*|sum|summe|net|netz\w*|grid|grd|ac|pac|system|national"
+_SIDE_LOAD = (
+    r"aux\w*|heat(er|ing)|heiz\w*|air ?con\w*|a c|hvac|climate|klima\w*|compressor|ptc|lights?|accessor\w*"
 )
+_PART = (
+    r"residual\w*|pump\w*|inkl|incl|eigen\w*|l [123]|phase|pac [123]|dc|pdc|battery|batt|string|mppt?"
+    r"|embedded|flow|aux\w*|heater|internal"
+)
+_STORED = r"remaining|soc|so[ch]|state of|stored|level|restenergie|ladezustand|efficiency|wirkungsgrad"
 _POWER = (
     r"\w*power|pwr|\w*leistung|\w*load|\w*last|\w*lastgang|\w*demand|\w*generation|\w*erzeugung|\w*verbrauch"
     r"|consumption|production|produktion|\w*einspeisung|bezug|electricity|output|pac|puissance|consommation"
     r"|potencia|potenza|vermogen|effekt|energy|\w*energie|capacity factor|usage"
 )
-_LOAD = r"\w*load|\w*last|\w*demand|consumption|\w*verbrauch"
+_LOAD = r"\w*load|\w*last|\w*demand|consumption|\w*verbrauch|home|house|haus"
 _NOT_POWER = (
     r"(?<!capacity )factor|\w*faktor|cos|cosphi|pf|price|preis|cost|coefficient|density|apparent|schein\w*"
     r"|frequency|voltage|current|spannung|irradiance|radiation|temp\w*|supply|area|zone|type|mode|modified"
@@ -53,6 +57,7 @@ _DIRECTION = r"\w*dir|direction|\w*richtung"
 _TRAVEL = (
     r"cyc|vehicle|veh|car|fahrzeug\w*|gps|gnss|train|wheel|grade|slope|throttle|pedal|odometer|accel\w*"
     r"|vessel|ship|boat|sog|speed over ground|truck|tram|elevator|hoist|belt|conveyor|flow (speed|velocity)"
+    r"|motor torque|obd|grad"
 )
 _NOT_WIND = (
     rf"{_DIRECTION}|wd|rotor\w*|gen|generator|shaft|motor|fan|pump|yaw|pitch|drehzahl|vertical"
@@ -72,6 +77,13 @@ _NOT_AMBIENT = (
     r"|case|inverter|converter|apparent|feels?|chill|delta|diff\w*|gradient|potential|virtual|humidity|rh"
     r"|\w*feuchte|pressure|\w*druck|density|\w*dichte|hub|brake|cable|busbar|mass|flow|speed|d 2|td"
 )
+_ENCLOSED = (
+    r"nacelle|gondel\w*|inside|indoor|innen\w*|internal|cabinet|tower|intake|iat|ansaug\w*|manifold|charge"
+    r"|boost|exhaust|cabin|interior"
+)
+_RELATIVE_HUMIDITY = r"r ?h|r ?hum\w*|rel ?h|hum|humid\w*|\w*feuchte|\w*feuchtigkeit|\w*vochtigheid|humedad"
+_DEW_POINT = r"t? ?dew\w*|dwp[tcf]|td|taupunkt\w*|dauwpunt\w*|rosee"
+_MACHINES = r"\d+|front|rear|left|right|[fr][lr]?|[ab]|vorne?|hinten|links|rechts|va|ha"
 _JUNCTION = r"t ?v? ?j\w*|junction\w*|sperrschicht\w*|chip\w*|die"
 
 
@@ -96,6 +108,24 @@ def is_meter(heading: Heading) -> bool:
     return heading.has(r"total\w*|cum\w*|kumul\w*|meter|\w*zahler\w*|counter|accum\w*|lifetime|register")
 
 
+def is_side_load(heading: Heading) -> bool:
+    return heading.has(_SIDE_LOAD)
+
+
+def battery_sign(heading: Heading) -> int:
+    """Give 1 for a battery's discharging, −1 for its charging, and 0 for both or neither."""
+    out = heading.has(r"dis ?charg\w*|\w*entlad\w*|batt\w* out(put)?|from batt\w*")
+    into = heading.has(
+        r"(?<!dis )charg(e|ed|ing)|(?!\w*entlad)\w*lad(en|ung|eleistung)|batt\w* in|to batt\w*"
+    )
+    return out - into
+
+
+def machine_marks(heading: Heading) -> set[str]:
+    """Collect the words that tell one machine from another, such as `front` or `2`."""
+    return set(re.findall(rf"\b(?:{_MACHINES})\b", heading.words))
+
+
 def _measured(heading: Heading) -> tuple[float, ...]:
     return (not is_forecast(heading), not heading.has(_PART), heading.has(_ACTUAL), heading.has(_TOTAL))
 
@@ -107,13 +137,18 @@ def power(heading: Heading) -> Rank:
         return None
     if not by_unit and not (by_name and heading.kind in ("", "share") and not heading.has(_NOT_POWER)):
         return None
-    if heading.has(r"apparent|schein\w*|irradiance|radiation"):
+    if heading.has(rf"apparent|schein\w*|irradiance|radiation|{_STORED}"):
+        return None
+    if heading.kind == "share" and named_kind(heading) == "energy":
         return None
     actual, whole, *rest = _measured(heading)
     per_step = heading.kind != "energy" or not is_meter(heading)
     measured, total = rest
     kind = (by_name, heading.kind == "power", bool(heading.unit))
-    return (actual, per_step, whole, *kind, measured, heading.has(_LOAD), total)
+    # Among equals, `Power` is the whole of `Power 1` and `Power 2`.
+    entire = (heading.has(r"total\w*|tot|gesamt\w*|sum|summe"), not heading.has(r"\d+"))
+    own = not is_side_load(heading)
+    return (actual, per_step, whole, *kind, measured, heading.has(_LOAD), total, own, *entire)
 
 
 def reactive(heading: Heading) -> Rank:
@@ -224,20 +259,51 @@ def ambient(heading: Heading) -> Rank:
     if not (warm or surely):
         return None
     plain = short or heading.only(rf"({_TEMPERATURE})( \d+| avg| mean| smp)*")
-    inside = heading.has(r"nacelle|gondel\w*|inside|indoor|innen\w*|internal|cabinet|tower")
-    return (not is_forecast(heading), not inside, surely, plain, -abs((heading.height_m or 2) - 2))
+    height = -abs((heading.height_m or 2) - 2)
+    return (not is_forecast(heading), not is_enclosed_air(heading), surely, plain, height)
+
+
+def says_ambient(heading: Heading) -> bool:
+    """Tell whether a temperature is the air's by its name, and not only for want of another."""
+    return any((ambient(heading) or ())[2:4])
+
+
+def is_enclosed_air(heading: Heading) -> bool:
+    return heading.has(_ENCLOSED)
+
+
+def is_dew_point(heading: Heading) -> bool:
+    return heading.kind == "temperature" or (not heading.unit and heading.has(_DEW_POINT))
+
+
+def humidity(heading: Heading) -> Rank:
+    """Rank a column as the outside air's relative humidity or, failing that, its dew point."""
+    relative = heading.has(_RELATIVE_HUMIDITY) and heading.kind in ("", "share")
+    dew = heading.has(_DEW_POINT) and heading.kind in ("", "temperature")
+    other = r"abs\w*|specific|spezif\w*|ratio|soil|boden\w*|source|uncert\w*|depression|spread|rh temp\w*"
+    if not (relative or dew) or not is_mean(heading) or heading.has(other):
+        return None
+    return (not is_forecast(heading), not is_enclosed_air(heading), relative, -(heading.height_m or 2))
+
+
+def is_running_mean(heading: Heading) -> bool:
+    return heading.has(r"average|avg|mean|durchschnitt\w*") and heading.has(
+        r"trip|overall|moving|since|fahrt"
+    )
 
 
 def speed(heading: Heading) -> Rank:
-    """A vehicle's."""
+    """Rank a column as a vehicle's speed. A measured one comes before a mean, a target or a wheel's."""
     by_name = heading.has(r"\w*speed|spd|\w*geschwindigkeit|velocity|vel|vitesse") or heading.only(
         "v( veh\\w*)?"
     )
     if not (heading.kind == "speed" or (by_name and not heading.unit)) or not is_mean(heading):
         return None
-    if says_wind(heading, []) or heading.has(rf"{_NOT_WIND}|engine|air|limit"):
+    if says_wind(heading, []) or heading.has(rf"{_NOT_WIND}|engine|air|limit|diff\w*|delta"):
         return None
-    return (not is_forecast(heading), bool(heading.unit), heading.has("veh|vehicle|car|fahrzeug\\w*"))
+    derived = is_forecast(heading) or heading.has(r"average|avg|mean|durchschnitt\w*|cruise|set|demand\w*")
+    own = (heading.has(r"veh|vehicle|car|fahrzeug\w*"), not heading.has(r"wheel\w*"))
+    return (not derived, bool(heading.unit), *own)
 
 
 def _of_shaft(heading: Heading, kind: str, words: str) -> Rank:
@@ -258,14 +324,19 @@ def shaft_speed(heading: Heading) -> Rank:
 
 
 def grade(heading: Heading) -> Rank:
-    fits = heading.has(r"\w*grade|gradient|slope|incline|inclination|\w*steigung|pente") and is_mean(heading)
-    return (heading.kind in ("", "share"),) if fits and not heading.has(r"centigrade|upgrade") else None
+    words = r"\w*grade|gradient|slope|incline|inclination|\w*steigung|pente|(road|strassen?) ?(angle|neigung)"
+    # The last word of `road_grad` passes for a unit, the German degree.
+    fits = heading.has(words) or re.match(r"(?i)\W*(road.?)?grad\b", heading.label)
+    if not fits or not is_mean(heading) or heading.has(r"centigrade|upgrade|temp\w*"):
+        return None
+    return (heading.kind in ("", "share"), heading.kind == "angle")
 
 
 _RULES: dict[str, Callable[[Heading], Rank]] = {
     "power": power,
     "reactive": reactive,
     "ambient": ambient,
+    "humidity": humidity,
     "speed": speed,
     "grade": grade,
     "torque": torque,
@@ -274,7 +345,7 @@ _RULES: dict[str, Callable[[Heading], Rank]] = {
 
 
 def rank(role: str, heading: Heading) -> Rank:
-    """As one of `CARRIED`: by a rule of its own, or else by the words and the unit of its entry."""
+    """Rank a heading for a role of `CARRIED`, by a rule of its own or else by its entry's words and unit."""
     if role in _RULES:
         return _RULES[role](heading)
     carried = CARRIED[role]

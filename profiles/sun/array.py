@@ -16,6 +16,7 @@ class Array(NamedTuple):
         if self.tilt_deg is None or (self.azimuth_deg is None and self.tilt_deg):
             raise ProfileError(
                 "The profile's irradiance is horizontal, so the array's orientation is needed. Give "
-                "pv.tilt_deg (0 is flat) and pv.azimuth_deg (90 is east, 180 south, 270 west)."
+                "pv.tilt_deg (0 is flat) and pv.azimuth_deg (90 is east, 180 south, 270 west).",
+                key="pv.tilt_deg" if self.tilt_deg is None else "pv.azimuth_deg",
             )
         return self.tilt_deg, self.azimuth_deg or 0.0

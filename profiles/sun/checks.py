@@ -48,13 +48,24 @@ class Envelope:
         return float(shifts_s[misfits <= 1.2 * misfits.min() + _NOTABLE / 10].mean())
 
 
-def against_unit(values_w_m2: Doubles, duration_s: float, ceiling_w_m2: float | None) -> str | None:
-    """A doubt in words. `ceiling_w_m2` is the most above the atmosphere, where the site is known."""
+def against_unit(
+    values_w_m2: Doubles, duration_s: float, ceiling_w_m2: float | None, stated: bool
+) -> str | None:
+    """Put a doubt about the unit into words, if there is one.
+
+    `ceiling_w_m2` is the most above the atmosphere, where the site is known. A single dark day is believed
+    only if the file has `stated` its unit.
+    """
     peak, lit = float(values_w_m2.max()), values_w_m2[values_w_m2 > 10]
     if np.count_nonzero(lit > _BRIGHTEST_W_M2) > 0.03 * len(lit):
         return f"is often above {_BRIGHTEST_W_M2} W/m², which is more than the sun gives"
-    weeks = duration_s / (7 * _DAY_S)
-    least = 450 if weeks > 30 else 0.25 * ceiling_w_m2 if ceiling_w_m2 and weeks > 2 else 5
+    days, least = duration_s / _DAY_S, 5.0
+    if days > 210:
+        least = 450
+    elif days > 14 and ceiling_w_m2:
+        least = 0.25 * ceiling_w_m2
+    elif days > 0.8 and not stated:
+        least = _DARKEST * (1000 if ceiling_w_m2 is None else ceiling_w_m2)
     return f"is never above {peak:.3g} W/m², which is too dark for daylight" if 0 < peak < least else None
 
 

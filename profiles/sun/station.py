@@ -1,26 +1,31 @@
-"""What a weather file says of its site and its clock, in the lines above its table."""
+"""What a weather file states of its site, its clock and the plane of its sensor."""
 
-import contextlib
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from zoneinfo import available_timezones
 
 from wearout.profiles.columns.headings import Heading
+from wearout.profiles.tables import arrays
+from wearout.profiles.tables.services import preamble_text, services_of
 from wearout.profiles.tables.source import Source
-from wearout.profiles.tables.text import TextSource
 
 MIDDLES = {"start": 0.5, "middle": 0.0, "end": -0.5}
-"""By what a stamp marks, the steps from it to the middle of its interval."""
+"""The steps from a stamp to the middle of its interval, by the point that the stamp marks."""
 
-_ZONES_H = {"utc": 0, "gmt": 0, "mez": 1, "est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst": -10}
-_NAMES = {
-    "latitude_deg": r"lat(?:itude)?",
-    "longitude_deg": r"lon(?:g|gitude)?",
-    "utc_offset_h": r"time ?zone|tz",
+_ZONES_H = {"utc": 0, "gmt": 0, "ut": 0, "universal time": 0, "mez": 1}
+_ZONES_H |= {"est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst": -10}
+_LABELS = {
+    "latitude_deg": r"lat(?:itude)?|breite(?:ngrad)?",
+    "longitude_deg": r"lon(?:g|gitude)?|längengrad",
+    "utc_offset_h": r"time ?zone|tz|(?:utc|gmt).offset",
+    "utc_offset_s": r"utc_offset_seconds",
+    "tilt_deg": r"(?:array.|surface.)?tilt",
 }
-_NUMBER = r"[-+]?\d{1,3}(?:\.\d+)?"
+_MOST = {"latitude_deg": 90, "longitude_deg": 360, "utc_offset_h": 14, "tilt_deg": 90}
+_BRACKET = r"(?:_deg)?(?: ?[(\[]([^()\n]*)[)\]])?"
 
 
 @dataclass(frozen=True)
@@ -31,10 +36,17 @@ class Station:
     longitude_deg: float | None = None
     """East is positive."""
     utc_offset_h: float | None = None
+    zone_is_fixed: bool = False
+    """Whether the offset belongs to the stamps, as UTC does, and is not the site's, which a user may
+    correct."""
+    timezone: str | None = None
     stamps: str | None = None
     """One of `MIDDLES`."""
-    late_s: float = 0.0
+    late_h: float = 0.0
     """How long after its stamp the irradiance was found."""
+    tilt_deg: float | None = None
+    azimuth_deg: float | None = None
+    """The plane of the irradiance that is not horizontal, clockwise from north."""
 
 
 def site_text(latitude_deg: float, longitude_deg: float) -> str:
@@ -44,67 +56,85 @@ def site_text(latitude_deg: float, longitude_deg: float) -> str:
     )
 
 
-def _named_values(pairs: Mapping[Any, Any]) -> dict[str, Any]:
+def _labelled(lines: str) -> dict[str, float]:
+    """Read numbers after their labels, as in `Latitude: 45.0`, `Longitude 105.2 W` or `Long (deg W) 105`."""
     found = {}
-    for name, value in pairs.items():
-        for key, pattern in _NAMES.items():
-            if re.fullmatch(rf"(?i)\W*(?:{pattern})(?:_deg)?\s*(\(.*\))?:?", str(name)[:80]):
-                with contextlib.suppress(TypeError, ValueError):
-                    found[key] = float(value)
+    value = r"([-+]?\d{1,5}(?:[.,]\d+)?)(?![\d/:]|[.,]\d)[ °]*([NSEW]\b)?"
+    for key, label in _LABELS.items():
+        if match := re.search(rf"(?i)\b(?:{label}){_BRACKET}[ :=\t]+{value}", lines):
+            number, bracket = float(match[2].replace(",", ".")), match[1] or ""
+            reversed_axis = re.fullmatch(
+                r"(?i)(deg\w*|°|positive|\+)?[ ._]*([sw]|south|west)( positive)?", bracket
+            )
+            negative = (match[3] or "").upper() in ("S", "W") or (reversed_axis and key.endswith("tude_deg"))
+            found[key] = -abs(number) if negative else number
     return found
 
 
-def _labelled(rows: list[list[str]]) -> dict[str, Any]:
-    """From `Latitude: 45.0` or `Longitude 105.2 W`, and from a row of names over a row of values."""
-    found: dict[str, Any] = {}
-    text = "\n".join(" ".join(row) for row in rows)
-    for key, pattern in _NAMES.items():
-        value = rf"({_NUMBER})(?![\d,/:]|\.\d)[ °]*([NSEW]\b)?"
-        if match := re.search(rf"(?i)\b(?:{pattern})\b(?: ?\([^()\n]*\))?[ :=\t]+{value}", text):
-            number = float(match[1])
-            found[key] = -abs(number) if (match[2] or "").upper() in ("S", "W") else number
+def _is_label(name: str) -> bool:
+    return bool(re.fullmatch(rf"(?i)\W*(?:{'|'.join(_LABELS.values())}){_BRACKET}:?", name[:80]))
+
+
+def _under_names(rows: Sequence[Sequence[str]]) -> dict[str, float]:
+    """Read numbers from a row of values under a row of their names."""
+    found: dict[str, float] = {}
     for names, values in itertools.pairwise(rows):
-        pairs = dict(zip(names, values, strict=False))
-        if len(stated := _named_values(pairs)) > 1:
+        pairs = zip(names, values, strict=False)
+        if len(stated := _labelled(preamble_text(pair for pair in pairs if _is_label(pair[0])))) > 1:
             found |= stated
-            with contextlib.suppress(KeyError, ValueError):
-                found["utc_offset_h"] = float(pairs["utc_offset_seconds"]) / 3600
     return found
 
 
-def _of_text(rows: list[list[str]], names: list[str]) -> Station:
-    text = "\n".join(" ".join(row) for row in rows)
-    for row in rows:
-        with contextlib.suppress(ValueError, IndexError):
-            if row[0] == "LOCATION":  # EPW
-                return Station(float(row[6]), float(row[7]), float(row[8]), "end")
-            if "date (mm/dd/yyyy)" in map(str.lower, names) and re.fullmatch(r"\d{6}", row[0]):  # TMY3
-                return Station(float(row[4]), float(row[5]), float(row[3]), "end")
-    with contextlib.suppress(ValueError, IndexError):
-        if rows[1][3:5] == ["m", "version"]:  # SURFRAD, whose stations all lie west, whatever the sign.
-            return Station(float(rows[1][0]), -abs(float(rows[1][1])), 0, "end")
-    station = Station(**_labelled(rows))
-    if "Latitude (decimal degrees)" in text:  # PVGIS
-        late = re.search(rf"Irradiance Time Offset \(h\):\s*({_NUMBER})", text)
-        return replace(station, utc_offset_h=0, stamps="middle", late_s=3600 * float(late[1]) if late else 0)
-    return replace(station, stamps="middle") if "NSRDB" in text and "Minute" in names else station
+def _zone_h(text: str) -> float | None:
+    """Read the offset of a zone such as `UTC`, `MST`, `GMT+5:30` or `zone: +01:00`."""
+    if ahead := re.search(r"(?i)(?:utc|gmt|zone:|offset:)\s*([-+])(\d\d?)(?::?(\d\d)|(\.\d+))?", text):
+        return float(f"{ahead[1]}1") * (int(ahead[2]) + int(ahead[3] or 0) / 60 + float(ahead[4] or 0))
+    named = re.search(rf"(?i)(?<![a-z])(?<!:\d\d )({'|'.join(_ZONES_H)})(?![a-z]|.offset)", text)
+    return _ZONES_H[named[1].lower()] if named else None
 
 
-def station_of(source: Source, time_headings: list[Heading], attributes: Mapping[Any, Any]) -> Station:
-    """`attributes` are those of a DataFrame or a Dataset."""
-    names = [column.name for column in source.columns]
-    station = Station(**_named_values(attributes))
-    if isinstance(source, TextSource) and (rows := [*source.layout.preamble, *source.layout.header]):
-        station = _of_text([[cell.strip()[:200] for cell in row.cells] or [""] for row in rows], names)
-    zone = next((zone for zone in _ZONES_H for heading in time_headings if heading.has(zone)), None)
-    if zone and station.utc_offset_h is None:
-        ahead = re.search(
-            r"(?i)(?:utc|gmt) ?([-+]\d\d?)(?::?(\d\d))?", " ".join(h.label for h in time_headings)
-        )
-        hours = float(ahead[1]) + float(f"{ahead[1][0]}{ahead[2] or 0}") / 60 if ahead else _ZONES_H[zone]
-        station = replace(station, utc_offset_h=hours)
-        if zone.upper() in names and zone.endswith("st"):  # MIDC
-            station = replace(station, stamps="end")
-    if not (abs(station.latitude_deg or 0) <= 90 and abs(station.longitude_deg or 0) <= 360):
-        station = replace(station, latitude_deg=None, longitude_deg=None)
-    return station if abs(station.utc_offset_h or 0) <= 14 else replace(station, utc_offset_h=None)
+def _stated_zone(lines: list[str], longitude_deg: float | None) -> dict[str, Any]:
+    """Read the zone from the first sentence on the time that names one."""
+    for line in lines:
+        if re.search(r"(?i)time|zeit|zone|\btz\b|date|stamp|offset", line) and not re.search(
+            r"(?i)creat|generat|export|download|issued|updat|erstellt", line
+        ):
+            if (hours := _zone_h(line)) is not None:
+                return {"utc_offset_h": hours}
+            if "true solar time" in line.lower() and longitude_deg is not None:
+                return {"utc_offset_h": longitude_deg / 15}
+            if (name := re.search(r"[A-Z][a-z]+/[A-Z][\w/]+", line)) and name[0] in available_timezones():
+                return {"timezone": name[0]}
+    return {}
+
+
+def station_of(source: Source, time_headings: Sequence[Heading] = ()) -> Station:
+    """Collect what a table states. Its service's rules come first, and a zone in the time's header before
+    all."""
+    names, text = [column.name for column in source.columns], preamble_text(source.preamble)
+    constants = [
+        (name, *cells)
+        for name, head in zip(names, source.head, strict=True)
+        if re.match(r"(?i)lat|lon", name) and len(cells := set(arrays.texts(head))) == 1
+    ]
+    stated: dict[str, Any] = (
+        _labelled(preamble_text(constants)) | _labelled(text) | _under_names(source.preamble)
+    )
+    if "utc_offset_s" in stated:
+        stated["utc_offset_h"] = stated.pop("utc_offset_s") / 3600
+    lines = [line for line in text.split("\n") if not set(line.split("\t")) >= set(filter(None, names))]
+    for service in reversed(services_of(names, text)):
+        defined = {"utc_offset_h": service.utc_offset_h, "stamps": service.stamps}
+        stated |= service.stated(text) | {key: value for key, value in defined.items() if value is not None}
+    if "west_deg" in stated:
+        stated["longitude_deg"] = -abs(stated.pop("west_deg"))
+    if "from_south_deg" in stated:
+        stated["azimuth_deg"] = stated.pop("from_south_deg") + 180
+    stated = {key: value for key, value in stated.items() if key not in _MOST or abs(value) <= _MOST[key]}
+    if "utc_offset_h" not in stated:
+        stated |= _stated_zone(lines, stated.get("longitude_deg"))
+    station = Station(**stated)
+    own_h = _zone_h(" ".join(f"{heading.label} {heading.words}" for heading in time_headings))
+    if own_h is not None and abs(own_h) <= _MOST["utc_offset_h"]:
+        return replace(station, utc_offset_h=own_h, zone_is_fixed=True)
+    return replace(station, zone_is_fixed=station.utc_offset_h == 0)

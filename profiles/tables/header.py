@@ -21,6 +21,7 @@ _REMARK = re.compile(
     re.IGNORECASE,
 )
 """The name of a last column that rows may leave off."""
+_SUNLIGHT = re.compile(r"(?i)\b([gdb][hn]i|gti|poa)\b|irrad|global|diffus|strahlung")
 _RULE = re.compile(r"[-=_+*:~ ]*")
 
 
@@ -38,12 +39,39 @@ def _covers(row: Row, used: list[int]) -> bool:
     return 2 * named > len(used) or (named == len(used) - 1 > 0 and not row.cells[0])
 
 
+def _gives_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells[1:] if cell]
+    return sum(bool(parse_unit(cell)) for cell in cells) > 0.6 * len(cells)
+
+
+def parted_otherwise(line: str, width: int) -> list[str] | None:
+    """Split a header that lacks its rows' separator into `width` names, of which the first is the time's.
+
+    The names are parted by another separator, or each ends with its unit: `Time, secs Speed, mph`.
+    """
+    line = line.strip("# \r")
+    after_units = re.sub(r"(?<= )(\S+) +", lambda word: word[0] + ("\n" if parse_unit(word[1]) else ""), line)
+    for cells in (
+        re.split(r"[;|\t]", line),
+        line.split(","),
+        re.split(r"\s{2,}", line),
+        after_units.split("\n"),
+        line.split(),
+    ):
+        timed = re.match(r"(?i)(\w+ )?(time|zeit|date|datum|t|secs?|seconds)(\b|_)", cells[0])
+        if timed and len(cells) == width and not re.search(r"[:=]", line):
+            return [cell.strip() for cell in cells]
+    return None
+
+
 def _continues(upper: Row, names: Row, used: list[int]) -> bool:
     """Whether a row over the names is part of the header, and not a title or the end of a preamble."""
     if len(upper.cells) != len(names.cells) or upper.comment != names.comment or not upper.width:
         return False
     if upper.cells[0].upper().startswith("TOA") or upper.cells[0].endswith((":", "=")):
         return False
+    if _gives_units(upper) and upper.width > 2:
+        return True
     given = [names.cells[index] for index in used if index < len(names.cells)]
     if len(set(given)) < len(given) or not all(given):
         return upper.width > 1
@@ -120,20 +148,20 @@ def _description(name: str, preamble: str) -> tuple[str, ...]:
     if not name or name not in preamble:
         return ()
     escaped = re.escape(name)
-    for match in re.finditer(rf'(?<![\w ])\s*{escaped}(?: in |":\s*")([^,"\n]{{1,20}})', preamble):
+    linking = r'(?: in |":\s*"|(?: units?)?\s*[:=]\s*| ?[(\[])'
+    for match in re.finditer(rf'(?<![\w ])\s*{escaped}{linking}([^,;"\n)\]]{{1,20}})', preamble):
         if parse_unit(match[1]):
             return (f"({match[1]})",)
-    for match in re.finditer(
-        rf"^{escaped}(?:\s*[:=]\s*|\s{{2,}})([A-Za-z].{{0,200}})$", preamble, re.MULTILINE
-    ):
+    described = rf"^(?:\d+\. )?{escaped}(?:\s*[:=]\s*|\s{{2,}}|\. )([A-Za-z].{{0,200}})$"
+    for match in re.finditer(described, preamble, re.MULTILINE):
         for bracket in re.finditer(r"[\[(]([^\])]*)[\])]", match[1]):
             if parse_unit(bracket[1]):
                 return (match[1][: bracket.end()],)
     return ()
 
 
-def _stated_units(preamble: list[Row], numeric: list[int]) -> dict[int, str]:
-    """By column, from a preamble's row of units, or from its one unit if one column holds the readings."""
+def _stated_units(preamble: list[Row], numeric: list[int], names: list[str]) -> dict[int, str]:
+    """Find the columns' units in a preamble's row of units, or in its one unit if that can mean only them."""
     readings = [index for index in numeric if index]
     for place, row in enumerate(preamble):
         for index, cell in enumerate(row.cells):
@@ -148,6 +176,8 @@ def _stated_units(preamble: list[Row], numeric: list[int]) -> dict[int, str]:
             ]
             if stated and len(readings) == 1:
                 return {readings[0]: stated[0].strip()}
+            if stated and (unit := parse_unit(stated[0])) and unit.kind.startswith("irradiance"):
+                return {at: stated[0].strip() for at, name in enumerate(names) if _SUNLIGHT.search(name)}
     return {}
 
 
@@ -161,12 +191,16 @@ def columns_of(
     ]
     worded = [index for index, row in enumerate(header) if not _annotates(row)] or [0]
     main = max(worded, key=lambda index: (len(set(grid[index]) - {""}), index))
+    # A row of units over the names is read like one under them.
+    unit_rows = [grid.pop(index) for index in reversed(range(main)) if _gives_units(header[index])]
+    grid, main = grid + unit_rows, main - len(unit_rows)
     for cells in grid[:main]:
         # A cell that was merged over several columns is saved in the first of them.
         for index in range(2, width):
             cells[index] = cells[index] or (cells[index - 1] if grid[main][index] else "")
     text = "\n".join(delimiter(separator).join(row.cells[: row.width]) for row in preamble)
-    columns, stated = [], {index: f"({unit})" for index, unit in _stated_units(preamble, numeric).items()}
+    stated = {index: f"({unit})" for index, unit in _stated_units(preamble, numeric, grid[main]).items()}
+    columns = []
     for index, parts in enumerate(zip(*grid, strict=False)):
         name = parts[main].strip("'")
         above = tuple(filter(None, (*parts[:main], *_description(name, text), stated.get(index))))

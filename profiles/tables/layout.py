@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from wearout.profiles.tables.dates import shape_of
-from wearout.profiles.tables.header import columns_of, header_rows, needed_width, rejoin
+from wearout.profiles.tables.header import columns_of, header_rows, needed_width, parted_otherwise, rejoin
 from wearout.profiles.tables.numbers import is_missing, possible_marks
+from wearout.profiles.tables.services import preamble_text, services_of
 from wearout.profiles.tables.source import Column
 from wearout.profiles.tables.splitting import SEPARATORS, SPACES, UNSPLIT, Row, split_rows
 from wearout.profiles.tables.units import parse_unit
-from wearout.profiles.tables.unnamed import known_names
 
 NUMBER, STAMP, TEXT, EMPTY = "number", "stamp", "text", "empty"
 _PROBED_ROWS = 60
@@ -133,6 +133,14 @@ def _is_heights(row: Row, header: list[Row]) -> bool:
     )
 
 
+def _known_names(above: list[Row], width: int) -> Row | None:
+    """Make a header for a table without one, if the rows above it show its publisher."""
+    for service in services_of((), preamble_text(row.cells for row in above[:20])):
+        if service.positions:
+            return Row(above[-1].line, [service.positions.get(str(index), "") for index in range(width)])
+    return None
+
+
 def _layout(text: str, separator: str) -> Layout | None:
     rows = list(split_rows(text, separator))
     body = _body(rows)
@@ -143,8 +151,11 @@ def _layout(text: str, separator: str) -> Layout | None:
     if first is None:
         return None
     used = [index for index, kind in enumerate(kinds) if kind != EMPTY]
+    last = next((row for row in reversed(rows[:first]) if row.width), None)
+    if last and TEXT not in kinds and (last.width == 1 or separator == SPACES) and last.width != len(kinds):
+        last.cells = parted_otherwise(text.split("\n")[last.line - 1], len(kinds)) or last.cells
     header = header_rows(rows[:first], used, len(kinds))
-    if names := known_names(rows[:first], len(kinds)):
+    if names := _known_names(rows[:first], len(kinds)):
         header = [names]
         rows.insert(first, names)
         first += 1

@@ -55,6 +55,8 @@ class Source(Protocol):
     row_word: str
     """What `Batch.lines` counts: "line" or "row"."""
     columns: list[Column]
+    preamble: list[list[str]]
+    """The rows above the readings, or a typed table's attributes as rows of the form `name: value`."""
     head: list[Cells]
     """The first rows of every column."""
     separator: str

@@ -47,6 +47,7 @@ class TextSource:
                 break
         self.layout = self._find_layout(head.decode("utf-8", "replace"), separator)
         self.columns, self.separator = self.layout.columns, self.layout.separator
+        self.preamble = [row.cells for row in (*self.layout.preamble, *self.layout.header)]
         rows = [row for row in self.layout.rows[:_HEAD_ROWS] if self._is_data(row)]
         self.head = [self._column(rows, index) for index in range(len(self.columns))]
         self.expected_rows = content.size * (head.count(b"\n") + 1) // len(head)
@@ -73,7 +74,7 @@ class TextSource:
         if len(lines) > _USUAL_HEAD_LINES and not (layout and continues(layout, lines[-1])):
             layout = find_layout("\n".join(lines), separator)
         if layout is None:
-            where = " near its start" * (len(lines) == MAX_PREAMBLE_LINES)
+            where = " near its start" if len(lines) == MAX_PREAMBLE_LINES else ""
             raise ProfileError(
                 f"{self.name} has no rows of numbers{where}. It begins with "
                 f"{text.strip().splitlines()[0][:60]!r}. It needs a header and rows of readings."

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from pyarrow import parquet
 
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.series import CHUNK_SAMPLES
@@ -39,15 +40,25 @@ def _plain(cells: Cells) -> Cells:
         return pa.nulls(len(cells), pa.float64())
 
 
+def _as_lines(attributes: Any, above: str = "") -> Iterator[list[str]]:
+    """Write attributes as a preamble would state them. A nested one is named after its parent too."""
+    for name, value in attributes.items() if isinstance(attributes, Mapping) else ():
+        if not isinstance(value, Mapping):
+            yield [f"{above}{name}: {value}"]
+        elif above.count(" ") < 5:
+            yield from _as_lines(value, f"{above}{name} ")
+
+
 class TypedSource:
     row_word = "row"
     separator = ""
 
-    def __init__(self, name: str, columns: list[Column], rows: int, slicer: Slicer) -> None:
+    def __init__(self, name: str, columns: list[Column], rows: int, slicer: Slicer, attributes: Any) -> None:
         if not rows or not columns:
             raise ProfileError(f"{name} is empty. It needs rows of readings.")
         self.name, self.columns, self.expected_rows, self._slicer = name, columns, rows, slicer
         self.head = [_plain(cells) for cells in next(slicer(list(range(len(columns))), _HEAD_ROWS))]
+        self.preamble = list(_as_lines(attributes))
         self.remarks: list[str] = []
 
     def batches(self, wanted: Mapping[int, Any], decimal: str = ".") -> Iterator[Batch]:
@@ -95,8 +106,6 @@ def _stated_unit(attributes: Any, name: Any) -> tuple[str, ...]:
 
 
 def open_parquet(content: Content) -> TypedSource:
-    from pyarrow import parquet
-
     data = None if content.path else content.whole()
 
     @contextmanager
@@ -146,7 +155,7 @@ def open_parquet(content: Content) -> TypedSource:
         return Column("" if field.name.startswith("__index_level_") else field.name, below)
 
     columns = [*map(column, schema), *(Column(str(each["name"])) for each in ranges[:1])]
-    return TypedSource(content.name, columns, rows, slicer)
+    return TypedSource(content.name, columns, rows, slicer, pandas.get("attributes"))
 
 
 def _from_values(values: Any) -> Cells:
@@ -161,8 +170,8 @@ def _from_values(values: Any) -> Cells:
         return pa.array([str(value) for value in values])
 
 
-def open_frame(frame: Any) -> TypedSource:
-    """A DataFrame or Series. Its index counts as a column, unless that only numbers the rows."""
+def open_frame(frame: Any, title: str = "The DataFrame") -> TypedSource:
+    """Open a DataFrame or Series. Its index counts as a column, unless that only numbers the rows."""
     frame = frame.to_frame() if frame.ndim == 1 else frame
     series = [(name, frame.iloc[:, index]) for index, name in enumerate(frame.columns)]
     for level, name in reversed(list(enumerate(frame.index.names))):
@@ -182,7 +191,7 @@ def open_frame(frame: Any) -> TypedSource:
         for start in range(0, len(frame), count):
             yield [converted[index].slice(start, count) for index in indices]
 
-    return TypedSource("The DataFrame", [column(name) for name, _ in series], len(frame), slicer)
+    return TypedSource(title, [column(name) for name, _ in series], len(frame), slicer, frame.attrs)
 
 
 def _time_dimension(dataset: Any, name: str) -> Any:
@@ -237,6 +246,8 @@ def _dataset_source(name: str, opened: Callable[[], Any]) -> TypedSource:
     with opened() as dataset:
         along = _time_dimension(dataset, name)
         series, rows = _series(dataset, along, name), dataset.sizes[along]
+        place = {key: each.values.item() for key, each in dataset.coords.items() if each.size == 1}
+        attributes = place | dataset.attrs
 
     def slicer(indices: list[int], count: int) -> Iterator[list[Cells]]:
         with opened() as dataset:
@@ -246,13 +257,13 @@ def _dataset_source(name: str, opened: Callable[[], Any]) -> TypedSource:
                     _from_values(dataset[series[i][1]].isel(series[i][2] | window).values) for i in indices
                 ]
 
-    return TypedSource(name, [column for column, _, _ in series], rows, slicer)
+    return TypedSource(name, [column for column, _, _ in series], rows, slicer, attributes)
 
 
 def open_dataset(dataset: Any) -> TypedSource:
     """An xarray Dataset or DataArray."""
     if not hasattr(dataset, "data_vars"):
-        dataset = dataset.to_dataset(name=dataset.name or "values")
+        dataset = dataset.to_dataset(name=dataset.name or "values", promote_attrs=True)
 
     @contextmanager
     def opened() -> Iterator[Any]:

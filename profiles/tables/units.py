@@ -13,7 +13,7 @@ class Unit:
 
     kind: str
     """speed, power, energy, reactive, reactive energy, apparent, temperature, share, time, current,
-    voltage, frequency, torque, rotation, irradiance, irradiance energy or other."""
+    voltage, frequency, torque, rotation, irradiance, irradiance energy, angle or other."""
     symbol: str
     factor: float = 1.0
     offset: float = 0.0
@@ -21,7 +21,7 @@ class Unit:
     @property
     def incidental(self) -> bool:
         """Whether it is of no power, wind or temperature, and so takes more to be believed."""
-        kinds = ("current", "voltage", "frequency", "torque", "rotation", "irradiance", "other")
+        kinds = ("current", "voltage", "frequency", "torque", "rotation", "irradiance", "angle", "other")
         return self.kind.startswith(kinds)
 
 
@@ -62,12 +62,19 @@ _SPELLINGS = [
         (symbol.lower() + _PER_M2, Unit("irradiance energy", f"{symbol}/m²", factor))
         for symbol, factor in (("Wh", 1), ("kWh", 1e3), ("J", 1 / 3600), ("kJ", 1 / 3.6), ("MJ", 1e3 / 3.6))
     ),
+    *(
+        (rf"{symbol.lower()}/m2/(h|hr|hour)", Unit("irradiance", f"{symbol}/m²/h", factor))
+        for symbol, factor in (("J", 1 / 3600), ("kJ", 1 / 3.6), ("MJ", 1e3 / 3.6))
+    ),
     (r"mw/cm2", Unit("irradiance", "mW/cm²", 10)),
     (r"btu/(hr?/?ft2|ft2/?hr?)", Unit("irradiance", "Btu/h/ft²", 3.154591)),
     (r"j/cm2", Unit("irradiance energy", "J/cm²", 1e4 / 3600)),
     (r"langleys?|cal/cm2", Unit("irradiance energy", "langley", 41_840 / 3600)),
     (r"pu|perunit|p/pn", PER_UNIT),
     (r"%|pct|percent|prozent", PERCENT),
+    (r"‰|promille|permille?", Unit("share", "‰", 0.001)),
+    (r"°|deg(t|rees?)?|grad", Unit("angle", "°", math.pi / 180)),
+    (r"rad|radians?", Unit("angle", "rad")),
     (r"s|secs?|seconds?|sek|sekunden?", SECOND),
     (r"ms|msec|millis(econds?)?|millisekunden", Unit("time", "ms", 1e-3)),
     (r"[uμ]s|[uμ]sec|micros(econds?)?", Unit("time", "µs", 1e-6)),
@@ -91,7 +98,7 @@ _SPELLINGS = [
     (
         r"k?w(h|att)?s?(/|per)?(m2|sqm|m-2|m3|kwp|k)|(.*[^a-z])?[km]?(eur|usd|gbp).*|.*[€$£].*"
         r"|[hk]?pa|m?bar|millibars?|atm|[mi]\w?hg"
-        r"|°|deg(t|rees?)?|grad|rad|m(v|a|hz)|[km]?ah|mnm|[cmk]?m|ft|nmi|bft|beaufort"
+        r"|m(v|a|hz)|[km]?ah|mnm|[cmk]?m|ft|nmi|bft|beaufort"
         r"|m?[gk]g?/m3|k/w|m2/s2|m2s-2|m/s2|[km]?j|dbm?|lux|kwp",
         OTHER,
     ),

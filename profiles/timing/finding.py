@@ -3,6 +3,7 @@
 import itertools
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -35,12 +36,13 @@ _PARTS = {
     "day_of_year": r"doy|day of year|julian day|jday|jd",
     "hour": r"(delivery |opr )?(hours?|hh|hr|h|stunde|heure|hora|ora|he)"
     r"( ending| end| number| beginning| of day)?|hour ?ending",
-    "minute": r"minutes?|min|mn|mi|mm|minuten?",
+    "minute": r"minutes?|min|mn|mi|mm|minuten?|minute ending",
     "second": r"seconds?|sec|ss|s|sekunden?",
     "period": r"(settlement |trading |delivery |opr )?(period|interval|periode|periodo)( id| number)?"
     r"|sp|viertelstunde|position",
     "in_day": r"hhmm(ss)?|hr ?mn|hour minute|time|zeit|uhrzeit|[pmceh]st",
 }
+_DURATION = r"((segment|step|phase|time|hold) )?(durations?|\w*dauer|duree)( (hh|h|mm|ss|s|m))*"
 _MILLISECOND = r"(?i)\W*(ms|msecs?|milli ?s\w*)\W*"
 _SAID_TWICE = r"(?:{0})(?: (?:{0}|utc|lst|local|smp))*"
 
@@ -48,7 +50,8 @@ _SAID_TWICE = r"(?:{0})(?: (?:{0}|utc|lst|local|smp))*"
 @dataclass
 class TimeColumns:
     parts: dict[str, Heading] = field(default_factory=dict)
-    """`stamp`, `clock` (a time of day), `number`, `millisecond`, or the keys of `_PARTS`. May be empty."""
+    """`stamp`, `clock` (a time of day), `number`, `millisecond`, `duration`, or the keys of `_PARTS`. May be
+    empty."""
     spare: list[Heading] = field(default_factory=list)
     """Further columns of time, which are no readings either."""
     twins: dict[str, list[Heading]] = field(default_factory=dict)
@@ -171,6 +174,28 @@ def _running_numbers(numeric: list[Heading], source: Source) -> list[Heading]:
     return sorted(ranks, key=ranks.__getitem__, reverse=True)
 
 
+def _duration(found: list[Heading], others: list[Heading], source: Source) -> Heading | None:
+    """Find the column that says how long each row lasts, unless one of the `others` is a logger's clock."""
+
+    def is_start_of(some: Any, whole: Any) -> bool:
+        return len(some) <= len(whole) and np.allclose(some, whole[: len(some)])
+
+    for heading in found:
+        if not heading.only(_DURATION) or heading.kind not in ("", "time"):
+            continue
+        lengths = np.array(_numbers(source.head[heading.index]))
+        # Some loggers call the time since their start a duration.
+        if len(lengths) > 2 and np.all(np.diff(lengths) > 0) and (lengths[0] == 0 or len(lengths) > 10):
+            continue
+        # A table of segments may also give the start or the end of each.
+        steps = [np.diff(_numbers(source.head[each.index])) for each in others if each != heading]
+        if all(
+            len(set(each)) > 1 and any(is_start_of(each, lengths[at:]) for at in (0, 1)) for each in steps
+        ):
+            return heading
+    return None
+
+
 def _ties(parts: dict[str, Heading], source: Source) -> int:
     """How many of the first rows have the time of the row before, or none."""
     rows = list(zip(*(arrays.texts(source.head[heading.index]) for heading in parts.values()), strict=True))
@@ -219,6 +244,8 @@ def find_time(found: list[Heading], source: Source, name: str | None) -> TimeCol
     numeric = [heading for heading in (*chosen, *found) if contents[heading] == "number"]
     numeric = list(dict.fromkeys(numeric))
     calendar = _calendar_parts(numeric, source)
+    if len(chosen) == 2 and chosen[1] in numeric and not (chosen[1].words or chosen[1].unit):
+        calendar["in_day"] = chosen[1]
     day = {"stamp": dated[0]} if dated else _numbered_day(numeric, chosen, source)
     by_parts = "year" in calendar and (
         {"month", "day"} <= set(calendar) or {"day_of_year", "day"} & set(calendar)
@@ -238,6 +265,8 @@ def find_time(found: list[Heading], source: Source, name: str | None) -> TimeCol
         parts = {"clock": clocks[0]}
     elif counts:
         parts = {"number": counts[0]}
+    if duration := _duration(chosen or found, [] if chosen else [*timely, *counts, *parts.values()], source):
+        return TimeColumns({"duration": duration}, [*timely, *counts])
     if chosen and chosen[0] not in parts.values():
         parts = {contents[chosen[0]].replace("date", "stamp"): chosen[0]}
     fractions = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wearout.profiles.carried import LINGERING
+from wearout.profiles.carried import lingers
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.limits import MAX_IDLE_YEARS
 from wearout.profiles.series import CHUNK_SAMPLES, MAX_SAMPLES, Chunk
@@ -50,7 +50,9 @@ class Gaps:
         raise ProfileError(
             f"{self.locate(int(rows.origins[before]))}: after this row, at "
             f"{self.show(int(rows.ticks[before]))}, there is a gap of {span_text(seconds)} ({steps:,} "
-            f"steps). {remedy}"
+            f"steps). {remedy}",
+            key="profile.gaps",
+            choices=[policy for policy in ("join", "idle") if policy != self.policy],
         )
 
     def _spread(self, rows: Rows, valid: Integers, skip: int) -> Iterator[Chunk]:
@@ -82,8 +84,9 @@ class Gaps:
             holes = np.flatnonzero(np.isnan(chunk[self.main]))
             chunk[self.main][holes] = np.interp(holes + start, places, readings)
             still = holes[idle[np.searchsorted(places, holes + start) - 1]]
-            for name in chunk.keys() - LINGERING:
-                chunk[name][still] = 0
+            for name, values in chunk.items():
+                if not lingers(name):
+                    values[still] = 0
             self.samples += end - start
             yield chunk
 

@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 
 from wearout.profiles.columns.headings import Heading
 from wearout.profiles.columns.sample import numbers_of
+from wearout.profiles.errors import ProfileError
 from wearout.profiles.tables import arrays, dates
 from wearout.profiles.tables.arrays import Cells
 from wearout.profiles.tables.dates import DAY_US, MICROSECONDS, Integers
-from wearout.profiles.tables.units import parse_unit
+from wearout.profiles.tables.layout import split_unit
+from wearout.profiles.tables.numbers import parse_number, possible_marks
+from wearout.profiles.tables.units import SECOND, parse_unit
 from wearout.profiles.timing.rows import Timebase
 
 Columns = Mapping[int, Cells]
@@ -56,6 +59,25 @@ def _rounded(values: NDArray[Any], scale: float) -> tuple[Integers, Valid]:
     return np.rint(np.where(valid, scaled, 0)).astype(np.int64), valid
 
 
+def _duration_s(text: str, heading: Heading) -> float:
+    """Read a duration such as `90`, `1.5 min` or `00:01:30`. Give NaN for anything else."""
+    if clock := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?", text):
+        seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0)
+        if clock[3] or heading.has("hh?"):
+            return seconds
+        if heading.has("ss"):
+            return seconds / 60
+        raise ProfileError(
+            f"The duration {text!r} could be hours or minutes. Add [hh:mm] or [mm:ss] to {heading.label!r}."
+        )
+    number, suffix = split_unit(text)
+    unit, marks = parse_unit(suffix) or heading.unit or SECOND, possible_marks(number)
+    if marks == ".," and "," in number:
+        raise ProfileError(f"The duration {text!r} may have a decimal or a thousands mark. Write it without.")
+    value = parse_number(number, marks[0]) if marks and unit.kind == "time" else None
+    return np.nan if value is None or value < 0 else value * unit.factor
+
+
 class Stamps:
     """`parts` comes from `finding.find_time`, and `decimals` gives each column's decimal mark."""
 
@@ -75,6 +97,17 @@ class Stamps:
         self._in_day_s = 1.0
         self.arrow_type: Any = None
         """What pyarrow can convert the stamp's text to by itself, if anything."""
+        if "duration" in parts:
+            texts = filter(None, arrays.texts(sample[parts["duration"].index][:200]))
+            self.unit_assumed = not parts["duration"].unit and any(map(possible_marks, texts))
+            self.timebase = Timebase(1000, calendar=False)
+        # An hourly EnergyPlus file has a minute too, which is 0, 30 or 60 throughout and means nothing.
+        if (
+            "minute" in parts
+            and parts["minute"].has("ending")
+            and not np.ptp(self._numbers(sample, "minute"))
+        ):
+            del self.parts["minute"]
         if "number" in parts:
             self._settle_number(sample)
         if "stamp" in self.parts:
@@ -219,6 +252,12 @@ class Stamps:
         cells = columns[self.parts[part].index]
         if part == "stamp":
             return self._stamp(cells)
+        if part == "duration":
+            if pa.types.is_duration(cells.type):
+                return _rounded(np.where(arrays.present(cells), _typed_us(cells)[0], np.nan), 1e-3)
+            return _rounded(
+                np.array([_duration_s(text, self.parts[part]) for text in arrays.texts(cells)]), 1e3
+            )
         if part == "clock":
             if pa.types.is_duration(cells.type):
                 return _typed_us(cells)
@@ -233,6 +272,8 @@ class Stamps:
             return _rounded(values, self.timebase.ticks_per_s / 1000)
         if part == "period":
             return _rounded(np.where((values >= 0) & (values <= 1500), values - 1, np.nan), self._period_us)
+        if part == "minute" and self.parts[part].has("ending"):  # It counts within the hour that ends.
+            return _rounded(np.where(values > 0, values - 60, values), 60 * MICROSECONDS)
         if part == "in_day" and self._hhmm_digits:
             values = values * 10 ** (6 - self._hhmm_digits)
             values = values // 10_000 * 3600 + values // 100 % 100 * 60 + values % 100
@@ -254,6 +295,9 @@ class Stamps:
             if set(by_date) & set(self.parts):
                 pieces.append(self._day(columns))
             ticks, valid = pieces[0]
+            if "duration" in self.parts:  # A segment's tick is the time at which it ends.
+                ticks = last.sum() + np.cumsum(ticks)
+                last = ticks[-1:]
             if len(pieces) > 1 and "stamp" in self.parts and not valid.all():
                 # A date may stand only in the first row of its day.
                 known = np.concatenate([last if len(last) else [-1], np.where(valid, ticks, -1)])

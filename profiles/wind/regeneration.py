@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearout.profiles.blocks import blocks_with_neighbours, fixed_blocks
-from wearout.profiles.carried import LINGERING
+from wearout.profiles.carried import lingers
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.series import CHUNK_SAMPLES, MAX_SAMPLES, Chunk, Notes, Profile
 from wearout.profiles.wind.turbulence import LEAST_TURBULENCE, LENGTH_SCALE_M, Floats, synthesise
@@ -61,7 +61,7 @@ def _divided(chunks: Iterable[Chunk], parts: int) -> Iterator[Chunk]:
         made = {
             "wind_m_s": wind.ravel(),
             "wind_std_m_s": np.repeat(np.sqrt(within), parts),
-            **{name: _between_middles(block[name], parts).ravel() for name in block.keys() & LINGERING},
+            **{name: _between_middles(block[name], parts).ravel() for name in filter(lingers, block)},
         }
         yield {name: made[name] if name in made else np.repeat(block[name][1:-1], parts) for name in block}
 
@@ -95,7 +95,7 @@ def _seconds(chunks: Iterable[Chunk], step_s: float, rng: np.random.Generator) -
         done += count
         shortest, longest = int(lengths.min()), int(lengths.max())
         intervals = (mean[1:-1], std[1:-1], _pairs(ends), _pairs(gusts))
-        smooth = [name for name in block if name in LINGERING]
+        smooth = list(filter(lingers, block))
         if shortest == longest:
             wind = synthesise(*intervals, longest, rng).ravel()
             made = {name: _between_middles(block[name], longest).ravel() for name in smooth}

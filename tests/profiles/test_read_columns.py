@@ -8,7 +8,7 @@ from reading_support import Whole, read, refused, write
 
 from support import GOLDEN
 from wearout.profiles.options import ReadOptions
-from wearout.profiles.reading import open_profile, open_temperature
+from wearout.profiles.reading import open_temperature
 
 START = dt.datetime(2022, 1, 20)
 
@@ -271,7 +271,7 @@ def test_options_win_over_the_file(tmp_path):
 
 def test_the_unit_does_not_matter_to_a_caller_that_rescales(tmp_path):
     path = write(tmp_path, stamped("load", ["2", "3"]))
-    assert list(Whole(open_profile([path], ReadOptions(), any_power_unit=True))["p_w"]) == [2, 3]
+    assert list(read(path, {"any_power_unit": True})["p_w"]) == [2, 3]
 
 
 def test_shift_to_hub_height(tmp_path):

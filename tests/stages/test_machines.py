@@ -145,7 +145,7 @@ def test_the_acceleration_does_not_depend_on_the_chunks():
         (EV | {"profile.wind": "speed"}, "speed [m/s],temp", "one of power or wind"),
         (EV, "speed,temp", "Set profile.speed_unit"),
         (EV, "speed_kmh,grade", "Set profile.grade_unit"),
-        (EV, "speed_kmh,slope [deg]", "not one of pu or %"),
+        (EV, "speed_kmh,slope [m]", "not one of pu, %"),
         (
             EV | {"profile.average_s": None, "profile.step_s": 600, "profile.time": "none"},
             "mps,x",

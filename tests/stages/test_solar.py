@@ -64,6 +64,7 @@ def check_poa(summary, expected, most_w_m2=3):
     [
         (TMY3, (196_749, 165_483, 164_990)),
         ("pvgis_tmy_45N_8E.csv", (188_760, 151_753, 148_004)),
+        ("epw_pvgis_45N_8E.epw", (188_760, 151_753, 148_004)),
         ("nsrdb_psm3_tmy_phoenix.csv", (253_042, 208_940, 208_458)),
     ],
 )
@@ -292,10 +293,6 @@ def test_a_sweep_gives_the_yield_beside_the_life(tmp_path):
     )
     assert table.b10_years[0] > table.b10_years[1]
     assert "Yield (kWh per year)" in (tmp_path / "sweep.html").read_text("utf-8")
-
-
-def test_the_published_epw_file_with_a_wrong_clock(tmp_path):
-    assert "41 min too early" in " ".join(run(tmp_path, sample("epw_pvgis_45N_8E.epw"))["warnings"])
 
 
 @pytest.mark.parametrize(("march", "leap_day"), [(2008, False), (2008, True), (2011, True), (2011, False)])

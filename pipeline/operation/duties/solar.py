@@ -167,5 +167,13 @@ class Solar(Duty):
         yield from self.defaults("pv", "power_per_k", "losses")
         if self.voltage_varies:
             yield from self.defaults("pv", "voltage_per_k")
-        wind = "" if "array_wind_m_s" in self.shape.columns else f", in a wind of {_WIND_M_S:g} m/s"
-        yield f"The cells' temperature is that of an open rack by Faiman's model{wind}."
+        wind = f"in a wind of {_WIND_M_S:g} m/s"
+        if "array_wind_m_s" in self.shape.columns:
+            wind = (
+                "in the file's wind, whatever its height. An array has less wind than a mast of 10 m, which "
+                "can change the life by a fifth"
+            )
+        yield f"The cells' temperature is that of an open rack by Faiman's model, {wind}."
+        yield (
+            "The glass's reflection at a low sun, 1 to 2 % of the yield, counts only as a part of pv.losses."
+        )
