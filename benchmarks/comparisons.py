@@ -70,7 +70,7 @@ def main() -> None:
     publish("models", models, compare_models.page(models), folder)
     print(f"Profiles: {halfway - started:.1f} s. Models: {time.perf_counter() - halfway:.1f} s.")
     curves = compare_models.curves(models)
-    picture("model-curves.png", curves, 490)
+    picture("model-curves.png", curves, 620)
     print(f"Reports: {folder.path}")
 
 

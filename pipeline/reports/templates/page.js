@@ -1,7 +1,8 @@
 // Draws each chart once its section is unfolded, and the whole report when it is printed.
 "use strict";
 
-const LEADING_HEIGHT = 290;
+// The three charts of the first screen are equally high, which must not make a few bars fat.
+const LEADING = { height: 290, bargap: 0.5 };
 const folds = [...document.querySelectorAll("details")];
 const sections = [...document.querySelectorAll("main details")];
 const unfold = document.getElementById("unfold");
@@ -15,7 +16,7 @@ function draw(chart) {
   }
   const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
   layout.width = width;
-  if (chart.closest(".leading")) layout.height = LEADING_HEIGHT;
+  if (chart.closest(".leading")) Object.assign(layout, LEADING);
   // On a touch screen, dragging has to scroll the page. The zoom button turns zooming on.
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
   Plotly.newPlot(chart, data, layout, {
