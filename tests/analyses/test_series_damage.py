@@ -73,7 +73,7 @@ def test_a_constant_does_no_damage(tmp_path):
     [
         ({"converter.submodules": 3}, "unknown key converter"),
         ({"profile.steps": 1}, "step_s"),
-        ({"profile.wind": "tj_c"}, "--column"),
+        ({"profile.wind": "tj_c"}, "`column`"),
         ({"profile.gaps": "idle"}, "no temperature"),
     ],
 )
