@@ -35,6 +35,7 @@ nav:
       - devices.md
       - impedance-curves.md
       - lifetime-models.md
+      - ways-to-fail.md
   - Your question:
       - reports.md
       - results.md

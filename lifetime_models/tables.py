@@ -119,7 +119,8 @@ def table_model(
         caveats = [
             *caveats,
             "Every failure site is given the junction's cycles. That errs toward a short life for a site "
-            "whose table is in case temperatures, as a baseplate solder's often is.",
+            "whose table is in case temperatures, as a baseplate solder's often is. Give such a table "
+            "in [lifetime.case].",
         ]
     values = {"failure_fraction": 0.1, **parameters}
     description = {"name": name, "title": f"B{100 * values['failure_fraction']:g} table", "source": source}

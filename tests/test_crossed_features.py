@@ -32,6 +32,15 @@ MISSIONS = [
     {"name": name, "file": f"{name}.csv", "runs_per_year": runs} for name, runs in (("a", 90), ("b", 40))
 ]
 CABINET = {"cabinet.rise_k": [*range(24)], "cabinet.tau_s": 600, "cabinet.groups": 2}
+FURTHER_WAYS = {
+    "lifetime.case": {"model": "coffin-manson", "a": 2e12, "swing_exponent": 4.5},
+    "capacitor.humidity": {"life_h": 900, "at_c": 85, "at_pct": 85, "at_v": 900, "tau_s": 900},
+    "capacitor.humidity.exponent": 3,
+    "capacitor.humidity.activation_ev": 0.7,
+    "capacitor.humidity.voltage_exponent": 2,
+    "capacitor.esr_factor": [[20, 1], [85, 0.4]],
+    "profile.humidity_pct": 80,
+}
 
 FEATURES = [
     # The kind of feature, its name, its settings, and the duties that it goes with.
@@ -47,6 +56,8 @@ FEATURES = [
     ("cooling", "cabinet", CABINET, ["load"]),
     ("voltage", "rated", {}, DUTIES),
     ("voltage", "logged", {"converter.dc_voltage_v": None}, ["drive"]),
+    ("ways", "junction", {}, DUTIES),
+    ("ways", "further", FURTHER_WAYS, DUTIES),
     ("storage", "all", {}, DUTIES),
     ("storage", "small", {"storage.keep": "small"}, DUTIES),
 ]

@@ -12,6 +12,7 @@ from wearout.lifetime_models import LifetimeModel
 from wearout.reliability.part_lives import chip_shape
 from wearout.stages.run import Run
 from wearout.wear.capacitor import ELECTROLYTIC_YEARS
+from wearout.wear.ways import TITLES
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Account:
     """The answer in words."""
     cause: str | None
     """The part that brings most converters down, or `answer.RANDOM`, or None if nothing does."""
+    way: str
+    """The title of the way of wearing out that makes most of that part's risk."""
+    risks: Mapping[tuple[str, str], float]
+    """The share of the risk by each part and the title of its way."""
     is_unlimited: bool
     """Whether the life is too long to be stated."""
     maintained_reliability: float | None
@@ -59,6 +64,8 @@ def account_of(answer: Answer) -> Account:
         summary=answer.summary,
         sentences=answer.sentences,
         cause=answer.cause,
+        way=TITLES[answer.way(answer.cause)] if answer.cause and answer.cause in run.layout.parts else "",
+        risks=answer.risks,
         is_unlimited=answer.is_unlimited,
         maintained_reliability=answer.mission_reliability if answer.maintained else None,
         seals_years=ELECTROLYTIC_YEARS if answer.seals_limit else None,

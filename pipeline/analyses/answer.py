@@ -26,7 +26,9 @@ from wearout.text import (
     rough,
     span,
 )
-from wearout.wear.capacitor import ELECTROLYTIC_YEARS, capacitor_law
+from wearout.wear.capacitor import ELECTROLYTIC_YEARS
+from wearout.wear.junction import JunctionFatigue
+from wearout.wear.ways import TITLES
 
 RANDOM = "random"
 _NEARLY_ALL = 0.95
@@ -92,6 +94,21 @@ class Answer:
         """The part that brings most submodules down, or `RANDOM`."""
         return max(self._risks, key=self._risks.__getitem__, default=None)
 
+    def way(self, part: str) -> str:
+        """Name the way of wearing out that makes most of a part's risk."""
+        shares = self._parts[part].shares
+        return max(shares, key=shares.__getitem__)
+
+    @property
+    def risks(self) -> dict[tuple[str, str], float]:
+        """The share of the risk by each part and the title of its way. Random failures have no way."""
+        found = {
+            (part, TITLES[way]): self._risks.get(part, 0.0) * share
+            for part, wear in self._parts.items()
+            for way, share in wear.shares.items()
+        }
+        return found | {(RANDOM, ""): self._risks[RANDOM]} if RANDOM in self._risks else found
+
     def _chips_under(self, model: LifetimeModel) -> dict[str, PartWear]:
         setup = self.run.setup.varied(model=model)
         return {chip: self._parts[chip].under(setup) for chip in self.layout.chips}
@@ -142,6 +159,7 @@ class Answer:
             *self._other_limits(),
             *self._other_models(),
             *self._yield(),
+            *self._not_assessed(),
         ]
         if next(beyond_ratings(self.run), None):
             found.insert(0, "A part is run beyond its rating (see the warnings), and may fail far sooner.")
@@ -246,19 +264,32 @@ class Answer:
         if "cabinet" in self.summary:
             name += f" of submodule {self.summary['cabinet']['worst_submodule']}"
         verb = "wears first" if self.is_unlimited or self.maintained else "sets the life"
-        yield f"{name} {verb}{risk}, through {self.mechanism(cause)}."
-        if cause == self.chip and self.wear and (where := self.wear.where()):
+        yield f"{name} {verb}{risk}, through {self._main_way(cause)}."
+        if (
+            cause == self.chip
+            and self.way(cause) == JunctionFatigue.name
+            and self.wear
+            and (where := self.wear.where())
+        ):
             yield f"Most of its damage is done at {where}."
 
+    def _main_way(self, part: str) -> str:
+        """Say what wears a part most, and how much of the part's risk that is if other ways count too."""
+        wear, way = self._parts[part], self.way(part)
+        words = self.mechanism(part) if way == next(iter(wear.wears)) else wear.wears[way].in_words()
+        if wear.shares[way] < _NEARLY_ALL:
+            words += f", which makes {100 * wear.shares[way]:.0f} % of its risk"
+        return words
+
+    def _not_assessed(self) -> Iterator[str]:
+        if ways := list(self.summary["not_assessed"].values()):
+            yield f"Not assessed: {'; '.join(ways)}."
+
     def mechanism(self, part: str) -> str:
-        """What wears a part that has some damage."""
+        """Say what does the damage of a part's main way, if that does any."""
         values = self.summary["components"][part]
         if part not in self.layout.chips:
-            stress = capacitor_law(self.layout).voltage_ratio
-            return (
-                f"ageing at {values['temperature_mean_c']:.0f} °C on average and {100 * stress:.0f} % of its "
-                "rated voltage"
-            )
+            return next(iter(self._parts[part].wears.values())).in_words()
         ripple = values["damage_periodic_per_year"] > values["damage_slow_per_year"]
         wear = Wear.of(self.run, part).only(periodic=ripple)
         swings = " to ".join(dict.fromkeys(number(each, 2) for each in (wear.swing_k.low, wear.swing_k.high)))

@@ -7,12 +7,12 @@ from typing import Any
 
 from wearout.analyses.other_arms import arm_converter, own_converter, run_arm
 from wearout.engine.many import Batch
-from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError, did_you_mean
 from wearout.reliability import maintenance
 from wearout.reliability.arm import SCHEMES, Arm, Scheme, power_law
 from wearout.reliability.system import Converter
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.study import system_data
 from wearout.study.keys.converter import MAX_SUBMODULES
 from wearout.study.system_data import check_option

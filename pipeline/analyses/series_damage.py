@@ -90,7 +90,9 @@ def series_damage(
     """
     keys = _checked(settings)
     model = (
-        lifetime_model(keys.lifetime.model_dump()) if own_model is None else lifetime_models.get(own_model)
+        lifetime_model(keys.lifetime.of_the_junction())
+        if own_model is None
+        else lifetime_models.get(own_model)
     )
     series = open_temperature(source, column, keys.profile)
     counter, samples = _count(series, progress)

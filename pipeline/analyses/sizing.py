@@ -9,9 +9,9 @@ from wearout.analyses.sizing_search import Search
 from wearout.analyses.sweep.grid import is_number
 from wearout.analyses.sweep.results import endless
 from wearout.engine.many import Batch, Progress
-from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError, did_you_mean
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.loading import Setup
 from wearout.study.merging import flattened, numbered, plain

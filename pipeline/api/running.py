@@ -20,6 +20,7 @@ from wearout.reports.run import plots, report
 from wearout.reports.run.answer import parts_table, without_report
 from wearout.results.reopening import record
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.store.folder import Folder, output_folder, read_sealed
 from wearout.study.loading import Setup, StudySource, load_again, load_study, overrides_of
 from wearout.text import json_text
@@ -81,7 +82,7 @@ def run(
 
 def _computed(
     setup: Setup, folder: Folder, until: str, from_stage: str | None, latest: bool
-) -> tuple[runner.Run, dict[str, Any], Answer | None]:
+) -> tuple[Run, dict[str, Any], Answer | None]:
     """Bring the stages up to date. Give the run, its summary, and its answer if it went through them all."""
     with progress_bar() as progress:
         done = runner.run_stages(
@@ -125,7 +126,7 @@ def _run_and_write(
     return Result(done, summary, path, brief)
 
 
-def _leads_to(setup: Setup, stored: runner.Run) -> bool:
+def _leads_to(setup: Setup, stored: Run) -> bool:
     """Check, without computing anything, whether a study gives exactly the stages of a stored run."""
     reasons = runner.status(setup, stored.folder)
     if any(reasons[stage] for stage in stored.stages):

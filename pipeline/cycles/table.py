@@ -1,10 +1,11 @@
 """The table of the cycles stage, which has one row group for each group of submodules.
 
-The rows of a part and a kind lie together. At variable speed there are further columns, for the cycles'
-`motion`.
+The rows of a part and a kind lie together. Some kinds have further columns, which are NaN in the others: the
+cycles' `motion` at variable speed, and a part's humidity and voltage.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,7 +54,9 @@ def _read(run: Run, group: int) -> dict[str, Rows]:
     start = 0
     for label, size in stored.rows[group].items():
         part, _, kind = label.rpartition(" ")
-        parts.setdefault(part, {})[kind] = rows.rows(slice(start, start + size))
+        own = rows.rows(slice(start, start + size))
+        further = {name: values for name, values in own.motion.items() if not np.isnan(values).all()}
+        parts.setdefault(part, {})[kind] = replace(own, motion=further)
         start += size
     return parts
 

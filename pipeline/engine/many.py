@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from wearout.engine.recipes import recipes
-from wearout.engine.runner import Run, run_stages
+from wearout.engine.runner import run_stages
 from wearout.engine.stream import sources
 from wearout.errors import Cancelled, InputError
 from wearout.operation.profile import Source
 from wearout.operation.record import Records
+from wearout.stages.run import Run
 from wearout.store.folder import Folder
 from wearout.store.stages import LONG_STAGES, STAGES, Recipe, Store
 from wearout.study.loading import Setup

@@ -16,7 +16,7 @@ from wearout.operation.duties import duty_of
 from wearout.operation.profile import Source
 from wearout.operation.record import Records
 from wearout.profiles.errors import StartOver
-from wearout.stages.run import Run as Run
+from wearout.stages.run import Run
 from wearout.stages.stored_form import stored_form
 from wearout.store.folder import Folder
 from wearout.store.input_files import InputChanged
@@ -136,7 +136,7 @@ class _Runner:
         self.recipes = {stage: next(chain) for stage in STAGES[: last + 1]}
         for stage, recipe in self.recipes.items():
             if recipe.runs:
-                self.stored[stage] = joined(self.setup, recipe, [each.stored for each in self._missions])
+                self.stored[stage] = joined(recipe, [each.stored for each in self._missions])
         for stage in STAGES[: min(last + 1, self._first_forced)]:
             if stage not in self.stored:
                 # The report reads the cycles even where nothing is computed.
@@ -237,7 +237,7 @@ def run_stages(
     """
     last, first_forced = _position(until), len(STAGES) if from_stage is None else _position(from_stage)
     if last < first_forced < len(STAGES):
-        raise InputError(f"--from {from_stage} lies after --until {until}, so there is nothing to do.")
+        raise InputError(f"`from_stage` {from_stage} lies after `until` {until}, so there is nothing to do.")
     new_runner = partial(_Runner, setup, folder, last, first_forced, shelf or {})
     with folder.working():
         try:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wearout.errors import InputError
+from wearout.parts import layout_of
 from wearout.profiles.carried import IRRADIANCES
 from wearout.profiles.copied import Copied
 from wearout.profiles.made_up import made_up_profile
@@ -34,6 +35,7 @@ def needs_of(study: Study) -> Needs:
     return Needs(
         leads=study.leads,
         sun=study.pv is not None,
+        humidity=layout_of(study).has_humidity_test,
         any_power_unit=study.profile.scale_to_rated,
         low_voltage=bool(study.leads) and (dc_voltage_v is None or dc_voltage_v < _LOW_VOLTAGE_V),
     )

@@ -11,7 +11,6 @@ from typing import Any, Literal
 from wearout.converters.chip_losses import InductorLosses
 from wearout.study.keys import parts as keys
 from wearout.study.merging import flattened
-from wearout.study.schema import Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,12 +77,6 @@ class Layout:
     inductor: InductorLosses | None = None
     """The losses of each arm's inductor."""
 
-    @classmethod
-    def of(cls, study: Study) -> "Layout":
-        from wearout.parts import layout_of  # TEMPORARY
-
-        return layout_of(study)
-
     @cached_property
     def chips(self) -> dict[str, Chip]:
         return {name: part for name, part in self.parts.items() if isinstance(part, Chip)}
@@ -91,6 +84,10 @@ class Layout:
     @property
     def capacitor(self) -> Capacitor | None:
         return next((part for part in self.parts.values() if isinstance(part, Capacitor)), None)
+
+    @property
+    def has_humidity_test(self) -> bool:
+        return any(part.keys.humidity for part in self.parts.values())
 
     @property
     def modular(self) -> bool:

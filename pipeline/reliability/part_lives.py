@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from wearout.arrays import Floats
-from wearout.parts.layout import Chip, Part
+from wearout.parts import layout_of
+from wearout.parts.layout import Part
 from wearout.reliability import monte_carlo
 from wearout.reliability.uncertainty import Errors
 from wearout.reliability.weibull import Weibull
@@ -17,15 +18,13 @@ from wearout.stages.run import Run
 from wearout.study.loading import Setup
 from wearout.wear.damage_stage import part_damage
 from wearout.wear.response import Draws
-from wearout.wear.way import Wear
+from wearout.wear.way import Wear, weibull_shape
 from wearout.wear.ways import wears_of
 
 
 def chip_shape(setup: Setup) -> float:
-    """Give the study's Weibull shape if it sets one, else the one that a fit found, else the default."""
-    keys = setup.study.reliability
-    fitted = setup.model.shape
-    return keys.shape if fitted is None or "shape" in keys.model_fields_set else fitted
+    """Give the Weibull shape of the study's chips."""
+    return weibull_shape(setup, next(iter(layout_of(setup.study).chips.values())))
 
 
 @dataclass(frozen=True)
@@ -44,10 +43,7 @@ class PartWear:
 
     @property
     def shape(self) -> float:
-        return chip_shape(self.run.setup) if isinstance(self.part, Chip) else self.run.study.reliability.shape
-
-    def _damage_by(self, way: str) -> Damage:
-        return (self.damage.further or {}).get(way, self.damage)
+        return weibull_shape(self.run.setup, self.part)
 
     @cached_property
     def rates(self) -> dict[tuple[str, str], float]:
@@ -55,12 +51,20 @@ class PartWear:
         return {
             (way, site): damage * (-math.log1p(-wear.failure_fraction)) ** (1 / self.shape)
             for way, wear in self.wears.items()
-            for site, damage in self._damage_by(way).by_site.items()
+            for site, damage in self.damage.by_way(way).by_site.items()
         }
 
     @property
     def _rate(self) -> float:
         return float(monte_carlo.in_series(np.array(list(self.rates.values())), self.shape))
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each way's share of the part's risk, which is the same at any age since all have one shape."""
+        found = dict.fromkeys(self.wears, 0.0)
+        for (way, _), rate in self.rates.items():
+            found[way] += (rate / self._rate) ** self.shape if rate else 0.0
+        return found
 
     def by_b10(self) -> Weibull:
         """Give the distribution in which each site has its model's failure fraction at a damage of 1."""
@@ -100,7 +104,7 @@ class PartWear:
     def _thesis_lives(self, draws: Draws) -> Floats:
         lives = np.full_like(draws.rise, np.inf)
         for way, wear in self.wears.items():
-            sites = self._damage_by(way).by_site
+            sites = self.damage.by_way(way).by_site
             lives = np.minimum(lives, wear.thesis_lives(sites, draws))
             draws = draws._replace(coefficient=draws.coefficient[len(sites) :])
         return lives

@@ -13,7 +13,7 @@ from wearout.errors import InputError
 from wearout.stages.run import Run
 from wearout.store.folder import Folder, read_sealed
 from wearout.store.stages import STAGES, Recipe, Stored
-from wearout.study.loading import Setup, load_study
+from wearout.study.loading import Setup, load_study, study_case_model
 from wearout.study.merging import flattened, nested
 from wearout.study.schema import Study
 from wearout.study.study_file import DEFAULT_CASE
@@ -23,7 +23,7 @@ _KEY = r"[0-9a-f]{20}"
 
 
 def record(run: Run) -> dict[str, Any]:
-    """What `reopened` needs beside the stages."""
+    """List what `reopened` needs beside the stages."""
     study = run.setup.study.model_dump(mode="json", exclude_unset=True, by_alias=True)
     for values, mission in zip(study.get("mission", ()), run.setup.missions, strict=True):
         values["name"] = mission.run_name
@@ -38,7 +38,7 @@ def _recipe(provenance: Mapping[str, Any]) -> Recipe:
 
 
 def _stored(folder: Folder, stage: str, key: str) -> Stored:
-    """Its table is checked when it is read."""
+    """Find a stored stage. Its table is checked only when it is read."""
     place = folder.path / "stages" / f"{stage}-{key}"
     manifest = read_sealed(place / "manifest.json")
     if not manifest:
@@ -47,15 +47,19 @@ def _stored(folder: Folder, stage: str, key: str) -> Stored:
 
 
 def _setup(name: str, study: Study) -> Setup:
-    """Its model is the shipped one of that name, or else the default. Nothing may rest on it unchecked."""
+    """Make a setup of a stored study. Its model is the shipped one of that name, or else the default, so
+    nothing may rest on that model unchecked."""
     model = lifetime_models.get("zhang")
     with contextlib.suppress(lifetime_models.ModelError):
         model = lifetime_models.get(study.lifetime.model)
-    return Setup(name, study, model, None, [], [], [], (), mission_sources=(None,) * len(study.mission))
+    case_model = None
+    with contextlib.suppress(InputError):
+        case_model = study_case_model(study)
+    return Setup(name, study, model, mission_sources=(None,) * len(study.mission), case_model=case_model)
 
 
 def reopened(folder: Folder, kept: Mapping[str, Any]) -> Run:
-    """From its `record`."""
+    """Give back a run from its `record`."""
     setup = _setup(kept["name"], validated(Study, kept["study"], f"The study that {folder.path} holds"))
     stages: dict[str, Stored] = {}
     missions: list[dict[str, Stored]] = [{} for _ in setup.missions]
@@ -63,12 +67,12 @@ def reopened(folder: Folder, kept: Mapping[str, Any]) -> Run:
         recipe = _recipe(kept["recipes"][stage])
         for own, each in zip(missions, recipe.runs.values(), strict=False):
             own[stage] = _stored(folder, stage, each.key)
-        stages[stage] = joined(setup, recipe, missions) if recipe.runs else _stored(folder, stage, recipe.key)
+        stages[stage] = joined(recipe, missions) if recipe.runs else _stored(folder, stage, recipe.key)
     return Run(setup, folder, stages, frozenset())
 
 
 def _named_stages(folder: Folder, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """Stages with their keys, of which the first is the last that the run reached."""
+    """Give the run's stages with their keys, from the last that it reached to the first."""
     latest = folder.recall("latest")
     for stage in reversed(STAGES):
         if stage in summary.get("stages", latest):
@@ -80,7 +84,9 @@ def _named_stages(folder: Folder, summary: Mapping[str, Any]) -> Iterator[tuple[
 
 
 def _study_behind(stages: Mapping[str, Stored], where: str) -> Study:
-    """A stage's recipe names every value that it read. Those which only later stages would have read bear on
+    """Rebuild a study from its stages' recipes, which name every value that they read.
+
+    Values which only later stages would have read bear on
     nothing here, and come from a built-in case."""
     inputs = {key: value for each in stages.values() for key, value in each.recipe.inputs.items()}
     known = set(all_keys(Study))
@@ -109,7 +115,7 @@ def _study_behind(stages: Mapping[str, Stored], where: str) -> Study:
 
 
 def without_record(folder: Folder, summary: Mapping[str, Any]) -> Run:
-    """A run of the first release: the one of that summary, or else the folder's latest."""
+    """Give back a run of the first release: the one of that summary, or else the folder's latest."""
     last, key = next(_named_stages(folder, summary), (None, ""))
     if last is None:
         raise InputError(

@@ -12,6 +12,7 @@ from wearout.profiles.series import Chunk
 from wearout.stages.run import Run
 from wearout.store.parquet import read_rows
 from wearout.store.stages import LONG_STAGES
+from wearout.thermal.from_parts import network_of
 
 SERIES = (*LONG_STAGES, "losses")
 _BLOCK_SAMPLES = 200_000
@@ -30,13 +31,16 @@ def path_of(run: Run, stage: str) -> Path:
 
 def _losses(run: Run, span: range) -> Iterator[Chunk]:
     source, capacitor = loss_source(run.study, run.profile.shape), run.layout.capacitor
+    network = network_of(run.study, run.layout)
     blocks = (fixed_blocks(chunks(run, stage, span), _BLOCK_SAMPLES) for stage in stages_read("losses"))
     for power, thermal in zip(*blocks, strict=True):
         found, watts = source.losses({"power": power}), {}
         for row, (name, chip) in enumerate(run.layout.chips.items()):
             watts[f"{name}_w"] = found.chip_w(row, chip.keys.reference_c, thermal[f"{name}_c"])
         if capacitor:
-            watts[f"{capacitor.name}_w"] = found.capacitor_w
+            watts[f"{capacitor.name}_w"] = network.capacitor_w(
+                found.capacitor_w, thermal[f"{capacitor.name}_c"]
+            )
         yield watts
 
 

@@ -20,10 +20,7 @@ from wearout.stages.stored_form import stored_form
 from wearout.stages.thermal import CabinetGroups
 from wearout.store.folder import FORMAT
 from wearout.wear.cosmic import cosmic_fit
-
-
-def worst_group(run: Run) -> int:
-    return run.worst_group  # TEMPORARY
+from wearout.wear.ways import WAYS, unassessed
 
 
 def _loss_mean_w(run: Run, group: int, part: str) -> float:
@@ -198,7 +195,10 @@ def figures_of(run: Run) -> dict[str, Any]:
         summary |= _of_the_duties(run)
     if "thermal" in run.stages:
         summary |= {"components": _components(run, run.worst_group), "energy": _energy(run)}
+    if "cycles" in run.stages:
+        summary |= {name: value for way in WAYS for name, value in way.summary(run).items()}
     if "damage" in run.stages:
+        summary["not_assessed"] = unassessed(run)
         summary["lifetime_model"] = run.setup.model.name
     if "reliability" in run.stages:
         summary |= _reliability(run, summary["components"])

@@ -32,6 +32,10 @@ class Damage:
         further = {way: cls.from_stored(each) for way, each in stored.get("further", {}).items()}
         return typed(cls, stored, further=further or None)
 
+    def by_way(self, way: str) -> "Damage":
+        """Give the damage by the further way of that name. Any other name stands for the main way."""
+        return (self.further or {}).get(way, self)
+
     @property
     def by_site(self) -> Mapping[str, float]:
         """The damage per year of each failure site. A single site has the name ""."""

@@ -38,9 +38,6 @@ class Run:
     computed: frozenset[str] = frozenset()
     """The stages that were computed for this run, and not reused."""
 
-    def facts(self, stage: str) -> dict[str, Any]:
-        return self.stages[stage].facts
-
     @property
     def study(self) -> Study:
         return self.setup.study

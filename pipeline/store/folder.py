@@ -95,7 +95,7 @@ def refuse_newer(path: Path, content: Mapping[str, Any]) -> None:
     if isinstance(found, int) and found > FORMAT:
         raise InputError(
             f"{path} has format {found}, and this version of wearout reads up to format {FORMAT}. "
-            "Upgrade wearout, or choose another folder with --out."
+            "Upgrade wearout, or choose another folder with `out`."
         )
 
 
@@ -124,7 +124,7 @@ class Folder:
             except filelock.Timeout:
                 raise InputError(
                     f"Another run has held {self.path} for {LOCK_WAIT_S:g} s. End it, or choose another "
-                    f"folder with --out. If there is none, delete {lock.lock_file}."
+                    f"folder with `out`. If there is none, delete {lock.lock_file}."
                 ) from None
         with held:
             yield
@@ -146,7 +146,7 @@ class Folder:
                 reason += f" ({culprit})"
             remedy = _REMEDIES.get(error.errno, "Choose a folder that you may write to")
             raise InputError(
-                f"Cannot write to {self.path}: {reason}. Earlier results are unchanged. {remedy} with --out."
+                f"Cannot write to {self.path}: {reason}. Earlier results are unchanged. {remedy} with `out`."
             ) from None
 
     @contextlib.contextmanager
@@ -229,7 +229,7 @@ class Folder:
             if name not in written or not path.is_file():
                 raise InputError(
                     f"{path} exists, and this folder has no record that wearout wrote it, so it is left "
-                    "alone. Move it, or choose another folder with --out."
+                    "alone. Move it, or choose another folder with `out`."
                 )
         if "summary.json" in written:
             refuse_newer(self.path / "summary.json", read_json(self.path / "summary.json"))

@@ -33,7 +33,15 @@ if TYPE_CHECKING:
 _Table = dict[str, Any]
 _KINDS: tuple[Kind, ...] = ("igbt", "mosfet", "diode")
 _LAW_KEYS = frozenset({"switching.model", "switching.coefficients", "switching.energy_j"})
-_NOT_OF_A_BODY_DIODE = (*FOSTER_KEYS, CASE_KEY, "limit_c", "material", "cosmic_fit", "loss_relative_std")
+_NOT_OF_A_BODY_DIODE = (
+    *FOSTER_KEYS,
+    CASE_KEY,
+    "limit_c",
+    "material",
+    "cosmic_fit",
+    "humidity",
+    "loss_relative_std",
+)
 _USERS_CHOICE = ("reference_c", "limit_c")  # A study may set these without contradicting its file.
 _CHIP_WORDS = re.compile(r"igbt|mosfet|mos|body|diode|switch|transistor|sbd|f[rw]d|[\W_]")
 

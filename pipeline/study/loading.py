@@ -53,6 +53,8 @@ class Setup:
     """The mission's name, where this is one of a study's `missions`."""
     written: Merged = field(default_factory=Merged, repr=False)
     """The layers merged into one, before any device file has filled in its values."""
+    case_model: LifetimeModel | None = None
+    """The model of `[lifetime.case]`, if the study has that table."""
 
     @property
     def missions(self) -> list["Setup"]:
@@ -110,7 +112,11 @@ class Setup:
 
     def _under(self, model: Any) -> "Setup":
         """Put a model in the place of `[lifetime]`, whose assumed values then bear on nothing."""
-        assumed = [sentence for sentence in self.assumed if not sentence.startswith("lifetime.")]
+        assumed = [
+            each
+            for each in self.assumed
+            if each.startswith("lifetime.case.") or not each.startswith("lifetime.")
+        ]
         return replace(self, model=lifetime_models.get(model), own_model=model, assumed=assumed)
 
     def fitted_to(self, peak: Peak) -> "Setup":
@@ -139,6 +145,19 @@ def lifetime_model(values: Mapping[str, Any]) -> LifetimeModel:
     from wearout.study.cycling_tables import read_b10_table  # It loads the readers of tables.
 
     return read_b10_table(Path(file), **parameters)
+
+
+def study_case_model(study: Study) -> LifetimeModel | None:
+    """Make the model of the study's `[lifetime.case]`, if it has that table."""
+    if study.lifetime.case is None:
+        return None
+    try:
+        return lifetime_model(study.lifetime.case.model_dump())
+    except ModelError as error:
+        # A model's messages name its parameters as keys of `[lifetime]`.
+        raise ModelError(
+            str(error).replace("lifetime.", "lifetime.case."), key="lifetime.case.model"
+        ) from None
 
 
 def _found_in(folder: Path, name: str) -> bool:
@@ -215,11 +234,14 @@ def _build(
     study, filled, warnings, notes = _with_devices(written, where, None)
     try:
         if own_model is None:
-            model = lifetime_model(study.lifetime.model_dump())
+            model = lifetime_model(study.lifetime.of_the_junction())
         else:
             model = lifetime_models.get(own_model)
+        case_model = study_case_model(study)
     except ModelError as error:
-        named = (f"lifetime.{key}" for key in study.lifetime.model_dump() if f"lifetime.{key}" in str(error))
+        named = (
+            f"lifetime.{key}" for key in study.lifetime.of_the_junction() if f"lifetime.{key}" in str(error)
+        )
         raise ModelError(f"{where}: {error}", key=error.key or next(named, None)) from None
     unused = bool(study.mission) and all(each.file or each.made_up for each in study.mission)
     if unused and (profile is not None or any(layer.name == _PROFILE_LAYER for layer in layers)):
@@ -255,6 +277,7 @@ def _build(
         layers,
         mission_sources=sources,
         written=written,
+        case_model=case_model,
     )
     return setup.varied(model=own_model)
 

@@ -17,7 +17,7 @@ from wearout.study.study_file import DEFAULT_CASE, Layer, case_path, read_layer
 _DEEPEST = 16
 _SWITCHES = ("igbt", "mosfet")
 _CABINET_FORMS = ("matrix_file", "rise_file", "rise_k")
-_NOT_FROM_A_DEVICE_FILE = ("case_to_heatsink_k_per_w", "variables", "fit_current_a")
+_NOT_FROM_A_DEVICE_FILE = ("case_to_heatsink_k_per_w", "variables", "fit_current_a", "humidity")
 
 
 @dataclass
@@ -122,10 +122,10 @@ def _for_the_topology(layers: Sequence[Layer]) -> Iterator[Layer]:
 
 def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     """List the keys of `old` that describe something which `new` replaces as a whole."""
-    if table.endswith(("lifetime", ".switching")):
+    if table.endswith(("lifetime", "lifetime.case", ".switching")):
         before = old.get("model", "zhang" if table == "lifetime" else "power-law")
         if new.get("model", before) != before:
-            kept = () if table == "lifetime" else ("voltage_v", "per_k")
+            kept = ("voltage_v", "per_k") if table.endswith(".switching") else ("case",)
             return [key for key in old if key not in kept]
     if table == "machine" and "kind" in new:
         changes_kind = (str(new["kind"]).lower() == "induction") != ("rated_rpm" in old)

@@ -24,7 +24,7 @@ def thermal_model(
 ) -> Thermal | CoupledThermal:
     """Choose the closed-form solver where it can serve, and otherwise the general one."""
     network = network_of(context.study, context.layout, variable_speed)
-    if network.mutual or (air and not air.is_own):
+    if network.mutual or (air and (not air.is_own or network.esr_factor is not None)):
         return CoupledThermal(network, air, context.layout.inductor or InductorLosses(), step_s)
     return Thermal(network, step_s, air)
 

@@ -20,7 +20,6 @@ from wearout.kernels.jit import (
     Indices,
     Singles3,
     SinglesIn,
-    double,
     helper,
     kernel,
     signed,
@@ -28,11 +27,13 @@ from wearout.kernels.jit import (
 )
 from wearout.kernels.vectors import all_at_least, at_least, load, store, store_column, total, width_for
 from wearout.losses.series import LossSeries
+from wearout.thermal.esr import settled_factor
 from wearout.thermal.network import Air, Foster, Network
 from wearout.thermal.slow import runaway, spans
 
 # The sources of heat are the slots of the chips, and after those these three.
 _CAPACITOR, _ALL_CHIPS, _RESISTOR = range(3)
+_MOST_ROUNDS = 100
 
 
 @helper
@@ -101,6 +102,7 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         stop: int,
         watts_of: Singles3,
         capacitor_w: SinglesIn,
+        esr_factor: Doubles2,
         inductor_w: Doubles,
         coolant_c: SinglesIn,
         air_c: SinglesIn,
@@ -133,19 +135,21 @@ def _advance_kernel(width: int) -> Callable[..., int]:
         and `left` their sum for each chip. The first `chip_rows` heat the chips, and the others the
         capacitor. `direct` has a row for each source of heat, with the K/W by which it heats each chip within
         its own step. `in_air` is 1 where the local air cools the heatsink, and otherwise 0. `units` is the
-        identity matrix, and `work` is scratch space that starts as zeros.
+        identity matrix, `esr_factor` is empty where the capacitors' loss is fixed, and `work` is scratch
+        space that starts as zeros.
         """
         groups, rows = left.shape[0], gain.shape[0]
         inverse, fixed, response, on = work[0], work[1], work[2], work[3]
         watts_in, per_k, heat = work[4, :groups], work[5, :groups], work[6, :groups]
         air, watts, zero = work[7], work[8], 0.0 * load(units, 0, width)
         watts[width + _RESISTOR] = resistor_w
+        capacitor_in, by_capacitor = work[9, :groups], load(direct, width + _CAPACITOR, width)
+        own_k_per_w = capacitor_direct[width + _CAPACITOR]
         reference = load(chip_vectors, 0, width)
         count, share = load(chip_vectors, 1, width), load(chip_vectors, 2, width)
         for i in range(unsigned(start), unsigned(stop)):
-            capacitor = watts[width + _CAPACITOR] = double(capacitor_w[i])
-            known = coolant_c[i] + load(direct, width + _CAPACITOR, width) * capacitor
-            known += load(direct, width + _RESISTOR, width) * resistor_w
+            known = coolant_c[i] + load(direct, width + _RESISTOR, width) * resistor_w
+            capacitor_known = air_c[i] + capacitor_direct[width + _RESISTOR] * resistor_w
             feedback = count * load(watts_of, 2 * signed(i) + 1, width)
             drive = count * load(watts_of, 2 * signed(i), width) + feedback * (known - reference)
             for at in range(rise_k.size // 4):
@@ -156,7 +160,8 @@ def _advance_kernel(width: int) -> Callable[..., int]:
                 )
             for group in range(groups):
                 store(on, group, zero + 1.0)
-            first, solved, warming = True, False, zero
+                capacitor_in[group] = capacitor_w[i]
+            first, solved, warming, rounds = True, False, zero, 0
             while not solved:
                 # A chip loses fixed + response·rise, where the local ambient is `rise` above the outside.
                 for group in range(groups):
@@ -165,10 +170,11 @@ def _advance_kernel(width: int) -> Callable[..., int]:
                         if not _invert(feedback * kept, direct, units, inverse, width):
                             return signed(i)
                         warming = _times(inverse, feedback * kept, width) * in_air
-                    loss = _times(inverse, (drive + feedback * load(left, group, width)) * kept, width)
+                    beside = load(left, group, width) + by_capacitor * capacitor_in[group]
+                    loss = _times(inverse, (drive + feedback * beside) * kept, width)
                     store(fixed, group, loss)
                     store(response, group, warming)
-                    watts_in[group] = total(loss)[0] + (capacitors * capacitor + resistor_w)
+                    watts_in[group] = total(loss)[0] + (capacitors * capacitor_in[group] + resistor_w)
                     per_k[group] = total(warming)[0]
                 if not _settle_air(air_gain, air, watts_in, per_k, rise_k, heat):
                     return signed(i)
@@ -181,12 +187,24 @@ def _advance_kernel(width: int) -> Callable[..., int]:
                     if not all_at_least(loss, 0.0) and total(kept * at_least(loss, 0.0))[0] < total(kept)[0]:
                         store(on, group, kept * at_least(loss, 0.0))
                         solved = False
-            capacitor_known = air_c[i] + capacitor_direct[width + _CAPACITOR] * capacitor
-            capacitor_known += capacitor_direct[width + _RESISTOR] * resistor_w
+                    # A capacitor's loss that follows its temperature is found again, until it has settled.
+                    if esr_factor.size and rounds < _MOST_ROUNDS:
+                        free_c = capacitor_known + rise_k[group] + capacitor_left[group]
+                        free_c += total(load(capacitor_direct, 0, width) * loss)[0]
+                        lost = capacitor_w[i] * settled_factor(
+                            esr_factor, free_c, own_k_per_w * capacitor_w[i]
+                        )
+                        solved = solved and abs(lost - capacitor_in[group]) <= 1e-5 * lost
+                        capacitor_in[group] = lost
+                rounds += 1
             for group in range(groups):
                 loss = load(fixed, group, width)
+                capacitor = watts[width + _CAPACITOR] = capacitor_in[group]
                 hot = known + in_air * rise_k[group] + load(left, group, width) + _times(direct, loss, width)
-                capacitor_c = capacitor_known + rise_k[group] + capacitor_left[group]
+                hot += by_capacitor * capacitor
+                capacitor_c = (
+                    capacitor_known + own_k_per_w * capacitor + rise_k[group] + capacitor_left[group]
+                )
                 capacitor_c += total(load(capacitor_direct, 0, width) * loss)[0]
                 store_column(temperature_c[group], i, hot)
                 temperature_c[group, width, i] = capacitor_c
@@ -316,6 +334,7 @@ class CoupledThermal:
                 stop,
                 losses.watts,
                 losses.capacitor_w,
+                np.empty((0, 0)) if network.esr_factor is None else network.esr_factor,
                 inductor_w,
                 air_c if coolant_c is None else coolant_c,
                 air_c,
@@ -340,7 +359,7 @@ class CoupledThermal:
                 temperature_c,
                 sums.ravel(),
                 np.eye(width),
-                np.zeros((9, width * (width + len(self.sums)))),
+                np.zeros((10, width * (width + len(self.sums)))),
             )
             if failed >= 0:
                 raise runaway(network, losses, by_part, failed)

@@ -1,5 +1,7 @@
 """The thermal network of a study's parts."""
 
+import numpy as np
+
 from wearout.constants import RESISTOR
 from wearout.parts.layout import Chip, Layout
 from wearout.study.keys import parts as keys
@@ -43,6 +45,7 @@ def _mutual(study: Study) -> tuple[Mutual, ...]:
 def network_of(study: Study, layout: Layout, variable_speed: bool = False) -> Network:
     """Connect the parts of one submodule to their heatsink, to the air and to each other."""
     capacitor = layout.capacitor
+    curve = capacitor.keys.esr_factor if capacitor else None
     return Network(
         chips={name: _chip_path(study, chip, variable_speed) for name, chip in layout.chips.items()},
         heatsink=foster(study.heatsink).scaled(study.heatsink.scale),
@@ -50,4 +53,5 @@ def network_of(study: Study, layout: Layout, variable_speed: bool = False) -> Ne
         capacitors=capacitor.count if capacitor else 0,
         resistor_w=layout.resistor_w,
         mutual=_mutual(study),
+        esr_factor=np.array(curve, np.float64).T.copy() if curve else None,
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearout.arrays import Floats
 from wearout.constants import CAPACITOR
@@ -66,6 +67,16 @@ class Network(NamedTuple):
     capacitors: int
     resistor_w: float = 0.0
     mutual: tuple[Mutual, ...] = ()
+    esr_factor: Floats | None = None
+    """The factor on a capacitor's loss, as a row of temperatures and a row of their factors."""
+
+    def capacitor_w(
+        self, loss_w: NDArray[np.float32], hot_spot_c: NDArray[np.float32]
+    ) -> NDArray[np.float32]:
+        """Give a capacitor's loss at its temperatures, from that at the study's series resistance."""
+        if self.esr_factor is None:
+            return loss_w
+        return np.asarray(loss_w * np.interp(hot_spot_c, *self.esr_factor), np.float32)
 
     @property
     def parts(self) -> tuple[str, ...]:

@@ -28,6 +28,7 @@ from wearout.kernels.jit import (
 )
 from wearout.kernels.vectors import all_at_least, at_least, load, store, store_column, total, width_for
 from wearout.losses.series import LossSeries
+from wearout.thermal.esr import WarmingCapacitor
 from wearout.thermal.lag import Lag
 from wearout.thermal.network import Air, Foster, Network, RunawayError
 
@@ -194,6 +195,11 @@ class _Cell:
     def __init__(self, network: Network, step_s: float, air: Foster | None) -> None:
         self._network, self._width = network, width_for(len(network.chips))
         self._chips, self._capacitor = _Chips(network, step_s, air), Lag(network.capacitor, step_s)
+        if network.esr_factor is not None:
+            assert air is None, (
+                "Only the general solver lets a loss that follows the temperature heat the air."
+            )
+            self._capacitor = WarmingCapacitor(network.capacitor, step_s, network.esr_factor)
         self._air = [Lag(air, step_s), Lag(air, step_s)] if air else []
         """The air's rise by the losses beside the chips, and by those of the chips."""
         self.parts: list[_Chips | Lag] = [self._chips, self._capacitor, *self._air]

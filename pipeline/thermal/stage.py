@@ -24,6 +24,8 @@ from wearout.streaming.streamed import Checksum, Chunks, Context, Start, Streame
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 from wearout.thermal.cabinet_air import cabinet_air, few_groups, thermal_model
+from wearout.thermal.cases import Cases, case_column, needs_cases
+from wearout.thermal.from_parts import network_of
 from wearout.thermal.network import RunawayError
 from wearout.thermal.repeating import MOST_ROUNDS, next_start, settled_start
 from wearout.thermal.surroundings import Surroundings
@@ -45,7 +47,9 @@ def thermal_inputs(study: Study, layout: Layout, shape: Shape, checksum: Checksu
     inputs |= layout.device_values("reference_c", *_FOSTER_KEYS)
     inputs |= table_values(study, "interface") or layout.device_values("case_to_heatsink_k_per_w")
     inputs |= table_values(study, "heatsink") | table_values(study, "enclosure")
-    inputs |= table_values(study, "capacitor", "series", *_FOSTER_KEYS)
+    inputs |= table_values(study, "capacitor", "series", "esr_factor", *_FOSTER_KEYS)
+    if needs_cases(study, layout):
+        inputs["the cases' temperatures"] = True
     if duty_of(study, shape).variable_speed:
         inputs |= layout.device_values("case_tau_s")
     if study.coupling:
@@ -80,15 +84,24 @@ class ThermalStage(Streamed):
             self._cabinet = CabinetGroups(grouping.group.tolist(), grouping.rise_k.tolist())
             air = air.of(self._few.computed) if self._few else air
         self._model = thermal_model(context, air, step_s, duty_of(study, context.shape).variable_speed)
+        self._groups = len(self._model.sums)
+        network = network_of(study, context.layout)
+        self._cases = (
+            [Cases(network, step_s) for _ in range(self._groups)]
+            if needs_cases(study, context.layout)
+            else []
+        )
+        self._lags = [*self._around.lags, *(lag for each in self._cases for lag in each.lags)]
         if study.profile.runs_per_year:
             self._model.state_k = np.zeros_like(self._model.tau_s)
-        self._groups = len(self._model.sums)
+            for lag in self._lags[len(self._around.lags) :]:
+                lag.state = np.zeros_like(lag.state)
         self._others_max_c = np.full((self._groups - 1, len(self._parts)), -np.inf)
         """The highest temperatures in every group but the first, whose own are in the overview."""
         self._around_sums = dict.fromkeys(("air", "coolant"), 0)
         self._overview = Overview()
         self._at = 0
-        self._tau_s = np.append(self._model.tau_s, self._around.tau_s)
+        self._tau_s = np.concatenate([self._model.tau_s, *(lag.tau_s for lag in self._lags)])
         self._start = context.start or Start(np.zeros_like(self._tau_s), 0)
         self._joint_k: Floats | None = None
 
@@ -113,10 +126,12 @@ class ThermalStage(Streamed):
 
     @property
     def _state_k(self) -> Floats:
-        return np.append(self._model.state_k, self._around.state_c)
+        return np.concatenate([self._model.state_k, *(lag.state for lag in self._lags)])
 
     def _begin(self, state_k: Floats) -> None:
-        self._model.state_k, self._around.state_c = np.split(state_k, [self._model.tau_s.size])
+        self._model.state_k, state_k = np.split(state_k, [self._model.tau_s.size])
+        for lag in self._lags:
+            lag.state, state_k = np.split(state_k, [len(lag.tau_s)])
         self._at = 0
 
     def _lead_in(self, lead_in: Sequence[Chunks], state_k: Floats) -> Floats:
@@ -151,7 +166,8 @@ class ThermalStage(Streamed):
 
     def _advance(
         self, losses: LossSeries, air_c: NDArray[np.float32], coolant_c: NDArray[np.float32] | None
-    ) -> list[NDArray[np.float32]]:
+    ) -> Chunk:
+        """Give a chunk's columns, each as [group, sample]."""
         try:
             temperature_c = self._model.feed(losses, air_c, coolant_c)
         except RunawayError as error:
@@ -163,18 +179,24 @@ class ThermalStage(Streamed):
                 "kelvin."
             ) from None
         self._at += air_c.size
-        return temperature_c[
-            : len(self._parts)
-        ]  # The solvers have a capacitor even if the converter has none.
+        # The solvers give a capacitor's temperature even if the converter has none.
+        by_part = dict(zip(self._parts, temperature_c, strict=False))
+        chunk = {f"{part}_c": groups for part, groups in by_part.items()}
+        cases_c = [
+            cases.feed(losses, {part: groups[group] for part, groups in by_part.items()})
+            for group, cases in enumerate(self._cases)
+        ]
+        if cases_c:
+            chunk |= {case_column(chip): np.stack([each[chip] for each in cases_c]) for chip in cases_c[0]}
+        return chunk
 
     def _feed(self, chunks: Chunks) -> Chunk:
         around, start = self._around.feed(chunks["profile"]), self._at
-        temperature_c = self._advance(chunks["losses"], *around)
-        chunk = {f"{part}_c": groups for part, groups in zip(self._parts, temperature_c, strict=True)}
+        chunk = self._advance(chunks["losses"], *around)
         self._overview.feed(
             self.series(chunk) | ({"air_c": around[0]} if self._around.encloses else {}), start
         )
-        others_c = np.transpose([each[1:].max(axis=1) for each in temperature_c])
+        others_c = np.transpose([chunk[f"{part}_c"][1:].max(axis=1) for part in self._parts])
         self._others_max_c = np.maximum(self._others_max_c, others_c)
         for name, values in zip(self._around_sums, around, strict=True):
             if values is not None:

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wearout.arrays import Floats
 from wearout.profiles.series import Chunk
 from wearout.stages.profile import Shape
 from wearout.streaming.streamed import Context
@@ -23,7 +22,8 @@ def rest_c(context: Context) -> float | None:
 class Surroundings:
     """Turns the profile's ambient into the air within the enclosure, and supplies the coolant.
 
-    The study's own coolant takes the place of the profile's. `state_c` has one value for each of `tau_s`.
+    The study's own coolant takes the place of the profile's. `lags` holds the enclosure's delay, if it has
+    one.
     """
 
     def __init__(self, study: Study, shape: Shape) -> None:
@@ -32,23 +32,14 @@ class Surroundings:
         self.columns = [name for name in ("ambient_c", "coolant_c") if name in shape.columns]
         self.has_coolant = self._coolant_c is not None or "coolant_c" in self.columns
         self.encloses = bool(study.enclosure.model_dump(exclude_none=True))
-        self.tau_s = [study.enclosure.tau_s] if study.enclosure.tau_s else []
-        self._delay = Lag(Foster((1.0,), tuple(self.tau_s)), shape.step_s) if self.tau_s else None
-
-    @property
-    def state_c(self) -> Floats:
-        return self._delay.state if self._delay else np.empty(0)
-
-    @state_c.setter
-    def state_c(self, values: Floats) -> None:
-        if self._delay:
-            self._delay.state = values
+        tau_s = study.enclosure.tau_s
+        self.lags = [Lag(Foster((1.0,), (tau_s,)), shape.step_s)] if tau_s else []
 
     def feed(self, profile: Chunk) -> tuple[NDArray[np.float32], NDArray[np.float32] | None]:
         """Give a chunk's temperatures of the air, and of the coolant if there is one."""
         air_c = profile["ambient_c"]
-        if self._delay:
-            air_c = self._delay.feed(air_c, np.zeros_like(air_c), np.empty_like(air_c))
+        for delay in self.lags:
+            air_c = delay.feed(air_c, np.zeros_like(air_c), np.empty_like(air_c))
         if self._offset_k:
             air_c = air_c + self._offset_k
         if self._enclosure.min_c is not None:

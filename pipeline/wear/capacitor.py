@@ -91,6 +91,12 @@ class Ageing(Wear):
         with np.errstate(over="ignore", invalid="ignore"):
             return Damage(float(self.law.damage(self.temperature_c, self.hours)))
 
+    def in_words(self) -> str:
+        return (
+            f"ageing at {np.average(self.temperature_c, weights=self.hours):.0f} °C on average and "
+            f"{100 * self.law.voltage_ratio:.0f} % of its rated voltage"
+        )
+
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
         rise_k = self.temperature_c - self.air_c
         return speed_by_rise(lambda rises: self.law.damage(self.air_c + rises * rise_k, self.hours), rise)
@@ -105,6 +111,7 @@ class CapacitorAgeing(WearOut):
     """A capacitor uses up its rated life faster, the hotter it is and the more voltage it holds."""
 
     name = "ageing"
+    title = "ageing"
 
     def parts(self, study: Study, layout: Layout) -> Iterable[Part]:
         return [layout.capacitor] if layout.capacitor else []

@@ -83,6 +83,11 @@ class CosmicRays(Way):
     def parts(self, study: Study, layout: Layout) -> list[Chip]:
         return [chip for chip in layout.chips.values() if chip.keys.cosmic_fit]
 
+    def unassessed(self, study: Study, layout: Layout) -> str | None:
+        if self.parts(study, layout):
+            return None
+        return f"cosmic rays (need the maker's rates in {next(iter(layout.chips.values())).table}.cosmic_fit)"
+
     def gathering_inputs(self, study: Study, layout: Layout, shape: Shape) -> dict[str, Any]:
         return layout.device_values("cosmic_fit")
 

@@ -24,6 +24,10 @@ def cycles_inputs(study: Study, layout: Layout, shape: Shape) -> dict[str, Any]:
     return {key: value for way in WAYS for key, value in way.gathering_inputs(study, layout, shape).items()}
 
 
+def _profile_columns(study: Study) -> list[str]:
+    return [name for way in WAYS for name in way.profile_columns(study)]
+
+
 class CyclesStage(Streamed):
     """Feeds the gatherers of each part, in each group of submodules.
 
@@ -48,7 +52,12 @@ class CyclesStage(Streamed):
 
     @staticmethod
     def reads(study: Study) -> tuple[str, ...]:
-        return ("losses", "thermal")
+        return ("losses", "thermal", "profile") if _profile_columns(study) else ("losses", "thermal")
+
+    def columns_read(self, stage: str) -> list[str] | None:
+        if stage != "profile":
+            return None
+        return [name for name in _profile_columns(self.context.study) if name in self.context.shape.columns]
 
     def tasks(self) -> list[Callable[[Chunks], None]]:
         return [partial(self._feed, part) for part in self._makers]
@@ -58,7 +67,8 @@ class CyclesStage(Streamed):
         if not self._gatherers[part]:
             self._gatherers[part] = [[make() for make in self._makers[part]] for _ in columns[f"{part}_c"]]
         for group, gatherers in enumerate(self._gatherers[part]):
-            samples = Samples(chunks["losses"], {name: values[group] for name, values in columns.items()})
+            thermal = {name: values[group] for name, values in columns.items()}
+            samples = Samples(chunks["losses"], thermal, chunks.get("profile", {}))
             for gatherer in gatherers:
                 gatherer.feed(samples)
 

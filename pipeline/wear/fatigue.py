@@ -12,7 +12,7 @@ from wearout.constants import STANDSTILL_HZ
 from wearout.cycles.sets import Cycles
 from wearout.lifetime_models import LifetimeModel
 from wearout.stages.damage import Damage
-from wearout.text import percent
+from wearout.text import number, percent
 from wearout.wear.response import Draws, site_speed, thesis_speed, thinned
 from wearout.wear.way import Wear
 
@@ -35,6 +35,8 @@ class Fatigue(Wear):
     periodic: Cycles
     base_c: float = 0.0
     """The mean temperature above which an error in the losses or the cooling scales every temperature."""
+    place: str = "junction"
+    """Where the cycles take place."""
 
     @property
     def failure_fraction(self) -> float:
@@ -73,6 +75,16 @@ class Fatigue(Wear):
             extrapolated_by={variable: share(rows) for variable, rows in outside.items()},
             sites=totals,
             standstill_share=None if frequency_hz is None else share(np.abs(frequency_hz) < STANDSTILL_HZ),
+        )
+
+    def in_words(self) -> str:
+        damage = cycle_damage(self.model, self.cycles)
+        swings_k = np.quantile(
+            self.cycles.swing_k, [0.1, 0.9], weights=damage / damage.max(), method="inverted_cdf"
+        )
+        return (
+            f"cycles of {' to '.join(dict.fromkeys(number(each, 2) for each in swings_k))} K at its "
+            f"{self.place}"
         )
 
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:

@@ -69,6 +69,7 @@ class JunctionFatigue(WearOut):
     """Every chip wears by its slow cycles and by those of its ripple."""
 
     name = "junction"
+    title = "junction cycles"
 
     def parts(self, study: Study, layout: Layout) -> Iterable[Part]:
         return layout.chips.values()

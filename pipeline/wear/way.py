@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 from wearout.arrays import Floats
 from wearout.cycles.table import Rows
 from wearout.losses.series import LossSeries
-from wearout.parts.layout import Layout, Part
+from wearout.parts.layout import Chip, Layout, Part
 from wearout.profiles.series import Chunk
 from wearout.stages.damage import Damage
 from wearout.stages.profile import Shape
@@ -22,11 +22,22 @@ from wearout.study.schema import Study
 from wearout.wear.response import Draws
 
 
+def weibull_shape(setup: Setup, part: Part) -> float:
+    """Give the shape that all of a part's sites share. A chip takes its fitted model's, unless the study sets
+    one."""
+    keys, fitted = setup.study.reliability, setup.model.shape
+    if isinstance(part, Chip) and fitted is not None and "shape" not in keys.model_fields_set:
+        return fitted
+    return keys.shape
+
+
 class Samples(NamedTuple):
     """One chunk, for one group of submodules."""
 
     losses: LossSeries
     thermal: Chunk
+    profile: Chunk
+    """Those columns of the profile that any way has asked for."""
 
 
 class Gatherer(ABC):
@@ -63,6 +74,10 @@ class Wear(ABC):
         """Sum up the damage of a year."""
 
     @abstractmethod
+    def in_words(self) -> str:
+        """Say what does the damage, in words that can follow "through". There must be some damage."""
+
+    @abstractmethod
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
         """Find how many times as fast a site wears at each factor on the temperatures' rises, and at each
         shift of the swing exponent."""
@@ -81,6 +96,14 @@ class Way(ABC):
     def parts(self, study: Study, layout: Layout) -> Iterable[Part]:
         """List the parts that the study assesses in this way."""
 
+    def unassessed(self, study: Study, layout: Layout) -> str | None:
+        """Name what the study leaves out of this way, with what it would need, or return None."""
+        return None
+
+    def profile_columns(self, study: Study) -> tuple[str, ...]:
+        """Name the profile's columns that the gatherers read, where the profile has them."""
+        return ()
+
     @abstractmethod
     def gathering_inputs(self, study: Study, layout: Layout, shape: Shape) -> dict[str, Any]:
         """List the study's values that the gatherers read, for the key of the cycles stage."""
@@ -88,6 +111,10 @@ class Way(ABC):
     @abstractmethod
     def gatherers(self, context: Context, part: Part) -> Callable[[], Gatherer]:
         """Give the function that makes a part's gatherer, which is called for each group of submodules."""
+
+    def summary(self, run: Run) -> dict[str, Any]:
+        """Give this way's own fields of the summary, in a run that has reached the cycles."""
+        return {}
 
     def warnings(self, run: Run) -> Iterable[str]:
         """Say what may be wrong with this way's results, in a run that has reached the cycles."""
@@ -100,6 +127,9 @@ class Way(ABC):
 
 class WearOut(Way):
     """A way to fail that grows more likely with age."""
+
+    title: ClassVar[str]
+    """What a reader calls this way, such as "junction cycles"."""
 
     @abstractmethod
     def damage_inputs(self, setup: Setup, layout: Layout) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def test_the_losses_have_the_means_that_the_thermal_solver_found(tmp_path, case)
     opened = wearout.open(tmp_path)
     run = opened._run.runs[0]
     losses = opened.series("losses", run.setup.run_name)
-    for part, values in run.facts("thermal")["groups"][0].items():
+    for part, values in run.stages["thermal"].facts["groups"][0].items():
         assert losses[f"{part}_w"].values.mean(dtype=float) == pytest.approx(values["loss_mean_w"], rel=1e-4)
 
 

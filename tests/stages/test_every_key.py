@@ -24,6 +24,8 @@ from wearout.study.validation import all_keys
 QUADRATIC = {"model": "quadratic", "coefficients": [2e-4, 3e-5, 1e-6], "voltage_v": 600}
 COMMON = {"reliability.draws": 200, "power.rated_w": 13500, "power.reactive_var": 3000}
 COSMIC = [[300, 0.1], [900, 500]]
+DAMP = {"life_h": 1000, "samples": 6, "at_c": 85, "at_pct": 85, "at_v": 900, "tau_s": 40}
+DAMP |= {"exponent": 3, "activation_ev": 0.7, "voltage_exponent": 1.5}
 BRIDGE = {
     "profile.file": "load.csv",
     "profile.power_unit": "W",
@@ -115,6 +117,15 @@ BASES = {
         "pv": {"peak_w": 130e3, "tilt_deg": 30, "azimuth_deg": 170, "voltage_v": 590, "night_var": 2e4},
         "site": {"latitude_deg": 45, "longitude_deg": 8, "utc_offset_h": 0.5},
     },
+    "damp": {
+        "study": "bridge.toml",
+        **BRIDGE,
+        **{f"{part}.humidity": DAMP for part in ("igbt", "diode", "capacitor")},
+        "profile.humidity_pct": 70,
+        "capacitor.series": 1,
+        "capacitor.esr_factor": [[20, 1], [85, 0.4]],
+        "lifetime.case.model": "coffin-manson",
+    },
     "one-phase": {"study": "bridge.toml", **BRIDGE, "converter.phases": 1},
     "npc": {"study": "bridge.toml", **BRIDGE, "converter.topology": "npc", "chips.S2.threshold_v": 0.7},
     "sic": {
@@ -122,6 +133,8 @@ BASES = {
         **BRIDGE,
         "lifetime.model": "semikron",
         "mosfet": {"cosmic_fit": COSMIC, "rated_voltage_v": 1200, "loss_relative_std": 0.01},
+        "mosfet.humidity": DAMP,
+        "profile.humidity_pct": 70,
     },
 }
 # A number that a base holds is scaled. These are the changes for all other keys, and the base for each.
@@ -178,6 +191,8 @@ CHANGES = {
     "cycles.envelope": ("load", False),
     "lifetime.model": ("load", "semikron"),
     "lifetime.file": ("load", {"lifetime.model": "table", "lifetime.file": "b10.csv"}),
+    "lifetime.case.model": ("damp", "lesit"),
+    "lifetime.case.file": ("damp", {"lifetime.case.model": "table", "lifetime.case.file": "b10.csv"}),
     "reliability.method": ("load", "b10"),
     "storage.keep": ("load", "small"),
     "profile.stamps": ("sun", "end"),
@@ -219,6 +234,7 @@ ALSO_IN = {
     ("converter.dc_", "converter.grid_", "converter.filter_"): ("full-bridge", "bridge", "sun"),
     ("converter.",): ("full-bridge", "bridge"),
     ("converter.dc_voltage_v", "power.scale", "power.rated_w"): ("vehicle", "generator"),
+    ("converter.dc_voltage_v", "capacitor.series", "reliability.shape"): ("damp",),
     ("capacitor.esr", "capacitor.count"): ("one-phase",),
     ("diode.reference_c", "diode.threshold_v", "diode.switching.energy_j"): ("sic",),
 }

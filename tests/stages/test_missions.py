@@ -119,10 +119,12 @@ def test_faults_are_named(folder, options, words):
         wearout.run(folder / "study.toml", folder / "faults", **options)
 
 
-def in_both_orders(case, missions, out):
+def in_both_orders(case, missions, out, settings=None):
     """The figures of the whole year, for the missions as given and reversed."""
     summaries = (
-        wearout.run({"case": case, "mission": each, "reliability": {"draws": 200}}, out).summary
+        wearout.run(
+            {"case": case, "mission": each, "reliability": {"draws": 200}}, out, settings=settings
+        ).summary
         for each in (missions, missions[::-1])
     )
     return [figures({key: value for key, value in each.items() if key != "missions"}) for each in summaries]
@@ -134,7 +136,7 @@ def test_the_order_of_missions_at_different_voltages_changes_no_figure(tmp_path)
         rows = "".join(f"{at},{at % 40 / 2},{voltage_v}\n" for at in range(80))
         (tmp_path / f"{voltage_v}.csv").write_text(f"time_s,speed_m_s,dc_voltage_v\n{rows}")
         missions.append({"file": str(tmp_path / f"{voltage_v}.csv"), "runs_per_year": count})
-    one, other = in_both_orders("ev-800v", missions, tmp_path / "out")
+    one, other = in_both_orders("ev-800v", missions, tmp_path / "out", {"converter.dc_voltage_v": None})
     assert one["handbook.b10_years.with_spares"] > 0
     assert not moved(one, other, rel=1e-6)
 

@@ -12,6 +12,7 @@ from scipy import optimize, stats
 from support import GOLDEN, cli_json, refusal
 from wearout.analyses.redundancy import Question, from_wear_out
 from wearout.errors import InputError
+from wearout.parts import layout_of
 from wearout.reliability import assessment, system
 from wearout.reliability.weibull import STEP_SHAPE, Weibull
 from wearout.study.schema import Study
@@ -192,7 +193,8 @@ def test_a_study_asks_for_the_spares_under_maintenance():
 )
 def test_bad_keys_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
-        system.settings(study_with(system=keys))
+        study = study_with(system=keys)
+        system.settings(study, layout_of(study))
 
 
 def test_options_replace_a_studys_values():

@@ -8,11 +8,11 @@ from typing import Any
 
 from wearout.analyses.other_arms import own_converter
 from wearout.analyses.wear import Wear
-from wearout.engine.runner import Run
 from wearout.errors import InputError, did_you_mean
 from wearout.reliability.weibull import Weibull
 from wearout.results.caveats import reading_notes
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.store.folder import FORMAT
 from wearout.study.keys.system import Rates
 from wearout.study.loading import Setup

@@ -10,10 +10,10 @@ from typing import Any
 from wearout import lifetime_models
 from wearout.analyses.compare.comparison import Comparison, choose_benchmark, without_spares_question
 from wearout.engine.many import Batch
-from wearout.engine.runner import Run
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.lifetime_models.fitting import TABLE_4_2, fit_to_table
+from wearout.stages.run import Run
 from wearout.study.loading import Setup
 from wearout.text import duration, number, rough
 from wearout.wear.junction import chip_model
@@ -34,7 +34,7 @@ def _library(notes: list[str]) -> list[str]:
 
 def _shared_settings(setup: Setup) -> dict[str, Any]:
     """Find the lifetime keys that every model gets. These are settings, which a run would keep too."""
-    own = setup.study.lifetime.model_dump()
+    own = setup.study.lifetime.of_the_junction()
     given = {key for layer in setup.layers[1:] for key in layer.values.get("lifetime", ())}
     return {key: own[key] for key in _SHARED_KEYS if key in given and key in own}
 
@@ -79,7 +79,7 @@ def _as_published(
         benchmark = _add(models, _model(setup, benchmark or setup.model))
     if keys := [
         key
-        for key, value in setup.study.lifetime.model_dump().items()
+        for key, value in setup.study.lifetime.of_the_junction().items()
         if key not in ("model", "file", *_shared_settings(setup)) and value is not None
         if setup.own_model is None
     ]:

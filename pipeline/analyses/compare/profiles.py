@@ -7,10 +7,10 @@ from typing import Any
 
 from wearout.analyses.compare.comparison import Comparison, choose_benchmark, ratio, without_spares_question
 from wearout.engine.many import Batch
-from wearout.engine.runner import Run
 from wearout.errors import InputError, OverloadError
 from wearout.operation.profile import Source
 from wearout.stages.profile import Shape
+from wearout.stages.run import Run
 from wearout.study.loading import Setup
 from wearout.text import number, signed
 

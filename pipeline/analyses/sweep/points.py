@@ -13,9 +13,9 @@ from wearout.analyses.sweep.grid import SITE_KEY, checked_axes, label, sites_of
 from wearout.analyses.sweep.parts import TOPOLOGY_KEY, Fitted, fitted, wrong_classes
 from wearout.engine.cluster import connected
 from wearout.engine.many import Batch, Progress
-from wearout.engine.runner import Run
 from wearout.errors import InputError, UnknownKeyError
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.loading import Setup, StudySource, load_study
 from wearout.study.merging import flattened

@@ -10,10 +10,10 @@ from wearout.analyses.other_arms import own_converter
 from wearout.analyses.validation.rows import ASSUMED, Row
 from wearout.constants import CAPACITOR
 from wearout.engine.many import Batch
-from wearout.engine.runner import Run
 from wearout.reliability.system import Converter
 from wearout.reliability.weibull import Weibull
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.study.loading import load_study
 from wearout.text import percent
 

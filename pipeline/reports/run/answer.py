@@ -53,7 +53,8 @@ def highlights(account: Account) -> list[Highlight]:
         cause = Highlight("Wears first", "Nothing")
     elif account.cause != RANDOM:
         label = "Wears first" if account.is_unlimited else "Set by"
-        cause = Highlight(label, account.cause, account.run.layout.parts[account.cause].title)
+        title = account.run.layout.parts[account.cause].title
+        cause = Highlight(label, account.cause, f"{title}, by {account.way}")
     if account.maintained_reliability is not None and (mission := account.run.reliability.system["mission"]):
         over = f"over {mission['years']:g} years"
         return [
@@ -82,7 +83,7 @@ def highlights(account: Account) -> list[Highlight]:
 def parts_table(run: Run, summary: Mapping[str, Any]) -> Table:
     """Tabulate the parts for the terminal and a notebook, with the columns that the run reached."""
     components, named = summary["components"], run.layout.named
-    if "cycles" in run.stages and run.cycles.motion:
+    if "cycles" in run.stages and "frequency_hz" in run.cycles.motion:
         # At variable speed the ripple may be most of a junction's rise.
         components = {
             part: each | {"temperature_max_c": each.get("temperature_peak_c", each["temperature_max_c"])}

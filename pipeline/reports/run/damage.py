@@ -59,6 +59,11 @@ def section(account: Account) -> Section:
         Column("damage_periodic_per_year", "From the ripple", exponential),
         Column("extrapolated_share", "Extrapolated", percent),
     ]
+    further = [
+        Column("damage_case_per_year", "Baseplate solder, per year", exponential),
+        Column("damage_humidity_per_year", "Humidity, per year", exponential),
+    ]
+    columns += [column for column in further if any(column.key in each for each in components.values())]
     models_figure, models_table = _model_blocks(account)
     chips = "No temperature cycle damages any chip under this lifetime model."
     if account.wear:

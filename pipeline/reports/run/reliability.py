@@ -7,6 +7,7 @@ import numpy as np
 
 from wearout.analyses.account import Account
 from wearout.reports.charts.axes import Axis
+from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.drawing import COLOURS, GREY, INK, part_colours
 from wearout.reports.charts.lines import Line, Mark, Points, Rule, xy_chart
 from wearout.reports.page import Figure, Section
@@ -192,6 +193,25 @@ def figures(run: Run, summary: Mapping[str, Any]) -> list[Figure]:
     return [_probability_plot(run, summary["components"], _are_drawn(run, summary)), _unreliability(run)]
 
 
+def _risks(account: Account) -> tuple[Figure, Table]:
+    """Show which part brings the converter down, and in which way."""
+    risks = sorted(account.risks.items(), key=lambda item: -item[1])
+    names = [f"{part}, {way}" if way else "random failures" for (part, way), _ in risks]
+    shares = {"share": [100 * share for _, share in risks]}
+    chart = grouped_bars(
+        names, shares, Axis("Share of the risk (%)"), show=lambda share: percent(share / 100)
+    )
+    when = "at the B10 life" if account.maintained_reliability is None else "at the mission's end"
+    caption = f"Each share is of the cumulative hazard {when}, and counts every copy of the part."
+    columns = [
+        Column("part", "Part"),
+        Column("way", "Way to fail"),
+        Column("share", "Share of the risk", percent),
+    ]
+    table = Table("risks", "The risk by part and way", columns, [[*cause, share] for cause, share in risks])
+    return Figure("risks", "What brings the converter down", chart, caption), table
+
+
 def section(account: Account) -> Section:
     """Show how the parts' lives scatter, and how they add up to the converter's."""
     run, summary = account.run, account.summary
@@ -200,6 +220,7 @@ def section(account: Account) -> Section:
         "Reliability",
         [
             _structure_text(run),
+            *_risks(account),
             *figures(run, summary),
             _lives(summary, drawn),
             _cosmic_table(run, summary["components"]),

@@ -31,6 +31,7 @@ _TABLES = (
     "damage",
     "sites",
     "models",
+    "risks",
     "lives",
     "cosmic",
     "methods",
@@ -87,7 +88,8 @@ def _leading(account: Account, figures: Mapping[str, Figure]) -> list[Figure]:
     heat = figures[name]
     assert isinstance(heat.chart, XYChart)
     own_scale = replace(heat.chart, y=replace(heat.chart.y, low=None, high=None))
-    harm = figures["rainflow" if account.wear and part == account.chip else "damage"]
+    by_junction = account.wear and part == account.chip and account.way in ("junction cycles", "")
+    harm = figures["rainflow" if by_junction else "risks"]
     return [replace(heat, chart=own_scale), harm, figures["unreliability"]]
 
 

@@ -35,6 +35,8 @@ class Profile(ReadOptions, Table):
     often."""
     ambient_offset_k: float = Field(default=0, ge=-100, le=100)
     """Added to the ambient temperature."""
+    humidity_pct: float | None = Field(default=None, gt=1, le=100)
+    """The air's relative humidity in per cent, where the profile has no column of it."""
 
     @field_validator("file", mode="before")
     @classmethod

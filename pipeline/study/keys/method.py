@@ -1,6 +1,6 @@
 """The tables that choose how a life is computed and stored."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
@@ -28,6 +28,18 @@ class Cycles(Table):
     """Counts the ripple's own cycle in each period."""
 
 
+class CaseLifetime(Table):
+    """The model of the [baseplate solder](ways-to-fail.md#baseplate-solder), which gets the cycles of the
+    case. Any other key is one of its parameters."""
+
+    model_config = ConfigDict(extra="allow")
+
+    model: str
+    """Its name. There is no default."""
+    file: str | None = None
+    """A table or a fitted model to read."""
+
+
 class Lifetime(Table):
     """The chips' [lifetime model](lifetime-models.md). Any other key is one of its parameters."""
 
@@ -37,6 +49,11 @@ class Lifetime(Table):
     """Its name, as `wearout models` lists it."""
     file: str | None = None
     """A table or a fitted model to read."""
+    case: CaseLifetime | None = None
+
+    def of_the_junction(self) -> dict[str, Any]:
+        """Give the keys of the junctions' model, which are all but the table `case`."""
+        return self.model_dump(exclude={"case"})
 
 
 class Reliability(Table):

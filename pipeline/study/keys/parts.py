@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from wearout.constants import CAPACITOR, RESISTOR
+from wearout.study.keys.humidity import ChipHumidity, Humidity
 from wearout.study.keys.values import Celsius, Exponent, NotNegative, Pair, Positive, Rating, Signed, Spread
 from wearout.study.validation import Table
 
@@ -107,6 +108,7 @@ class Device(Foster, DeviceFile):
     """The blocking voltage, which serves for warnings and the handbook's voltage stress."""
     loss_relative_std: Spread = 0
     """The losses' measured spread, which widens the Monte Carlo."""
+    humidity: ChipHumidity | None = None
     switching: PowerLaw | Quadratic = Field(discriminator="model")
 
     @field_validator("switching", mode="before")
@@ -189,6 +191,25 @@ class Capacitor(Foster):
     """Life goes with the voltage to the minus this power."""
     loss_relative_std: Spread = 0
     """As for a chip."""
+    esr_factor: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = Field(
+        default=None, min_length=1, max_length=100
+    )
+    """Multiplies every series resistance at the hot spot's temperature, as `[[°C, factor], ...]`. It is
+    linear between its points, and held beyond them."""
+    humidity: Humidity | None = None
+
+    @field_validator("esr_factor")
+    @classmethod
+    def _by_rising_temperature(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        if rows and len({row[0] for row in rows}) < len(rows):
+            raise ValueError("it has a temperature twice. Give [[°C, factor], ...] with one factor for each")
+        if rows and not all(
+            -100 <= temperature_c <= 300 and 0 < factor <= 1000 for temperature_c, factor in rows
+        ):
+            raise ValueError(
+                "it should be [[°C, factor], ...], with the temperature first and a factor above zero"
+            )
+        return rows and sorted(rows)
 
 
 class Core(Table):
