@@ -96,7 +96,9 @@ def _facts(table: type[BaseModel], name: str) -> str:
         kinds = [*TOPOLOGIES.values(), *SUBMODULES.values()]
         owners = [kind for kind in kinds if name in kind.__dataclass_fields__]
         if 0 < len(owners) < len(kinds):
-            only = "MMC" if owners[0] in SUBMODULES.values() else "bridges"
+            only = "bridges" if owners[0].alternating else "DC/DC"
+            if owners[0] in SUBMODULES.values():
+                only = "MMC"
         if owners and (only or default is None):
             default = owners[0].__dataclass_fields__[name].default
             default = None if default is dataclasses.MISSING and not only else default

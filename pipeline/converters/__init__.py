@@ -1,5 +1,6 @@
 """One description for each topology. Nothing outside this package knows a chip's name."""
 
+from wearout.converters.dc_dc import DcDc
 from wearout.converters.mmc import FullBridge, HalfBridge
 from wearout.converters.npc import Npc
 from wearout.converters.t_type import TType
@@ -11,5 +12,6 @@ TOPOLOGIES: dict[str, type[Topology]] = {
     "two-level": TwoLevel,
     "npc": Npc,
     "t-type": TType,
+    "dc-dc": DcDc,
 }
 SUBMODULES: dict[str, type[Topology]] = {"half-bridge": HalfBridge, "full-bridge": FullBridge}

@@ -58,6 +58,8 @@ class Topology(ABC):
     """Of capacitors in a cell, each at the cell's voltage."""
     smooth: ClassVar[bool] = False
     """Whether no waveform has a step or a kink. Any that one has must lie at a multiple of 30° in θ."""
+    alternating: ClassVar[bool] = True
+    """Whether it has an AC side. Without one it has no grid, no fundamental and no reactive power."""
     drives: ClassVar[bool] = False
     """Whether it can feed a machine. It then needs no grid, and its DC voltage may be the profile's."""
     ripple_method: ClassVar[str] = "instantaneous"
@@ -97,8 +99,9 @@ class Topology(ABC):
     def overmodulation_remedy(self) -> str:
         return "Raise converter.dc_voltage_v"
 
-    @abstractmethod
-    def grid(self, voltage_v: float, frequency_hz: float) -> Grid: ...
+    def grid(self, voltage_v: float, frequency_hz: float) -> Grid:
+        """Describe a grid as the converter sees it. Every topology that is `alternating` overrides this."""
+        raise TypeError(f"There is no grid to {self.title}.")
 
     @abstractmethod
     def leg(self, theta: Floats, modulation: ArrayLike) -> Floats:
@@ -151,6 +154,11 @@ class Topology(ABC):
         return Wave(
             np.maximum(current, 0), position.duty(leg), np.where(current > 0, position.switches(leg), 0.0)
         )
+
+    def idle_voltage(self, position: Position, modulation: float) -> float:
+        """Give what the position blocks while the converter does not switch, in parts of the cell's
+        voltage."""
+        return self.position(position.across or position.name).idle_voltage
 
     def blocking(self, position: Position, modulation: float) -> dict[float, float]:
         """For each voltage, in parts of the cell's, the share of a period for which the position blocks

@@ -15,7 +15,7 @@ from wearout.engine.missions import RUN_STAGES, faults_named
 from wearout.engine.stream import STREAMED
 from wearout.losses.stage import loss_source
 from wearout.losses.switched import BLOCKED
-from wearout.operation.duties import duty_of
+from wearout.operation.power import power_inputs
 from wearout.operation.profile import Source
 from wearout.parts import layout_of
 from wearout.reliability import stage as reliability_stage
@@ -76,7 +76,7 @@ def _of_one_run(setup: Setup, source: Source, store: Store) -> Iterator[Recipe]:
     study, layout, checksum = setup.study, layout_of(setup.study), store.inputs.checksum
     profile, shape = _profile(setup, source, store)
     yield profile
-    power = _after(profile, "power", duty_of(study, shape).inputs(checksum))
+    power = _after(profile, "power", power_inputs(study, shape, checksum))
     yield power
     inputs = _with_former_blocking(loss_source(study, shape).inputs(checksum), power, store)
     losses = _after(power, "losses", inputs)

@@ -19,7 +19,8 @@ _PULSES_IN_WINDOW, _PULSES_IN_PERIOD = 96, 180
 
 def table_ratios(study: Study) -> Floats:
     """Give the evenly spaced ratios at which the study's losses are tabulated."""
-    return study.topology.ratios(None if study.topology.drives else grid_of(study))
+    topology = study.topology
+    return topology.ratios(grid_of(study) if topology.alternating and not topology.drives else None)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ class Blocking(NamedTuple):
     """For each voltage, the share of the time at a modulation index of 0 and of 1. It is linear between."""
     idle: float
     """The voltage while the converter does not switch."""
+    idle_per_modulation: float = 0.0
+    """What that voltage gains with the modulation index, as in a DC/DC stage."""
 
 
 class LossSource(ABC):

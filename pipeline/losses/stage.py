@@ -7,6 +7,7 @@ together, and can be computed faster than they could be read.
 from collections.abc import Callable
 from typing import Any
 
+from wearout.losses.dc_dc import DcDcLosses
 from wearout.losses.series import LossSeries
 from wearout.losses.source import LossSource
 from wearout.losses.switched import SwitchedLosses
@@ -19,6 +20,8 @@ from wearout.study.schema import Study
 
 def loss_source(study: Study, shape: Shape) -> LossSource:
     """Choose what gives the losses of the study's parts."""
+    if not study.topology.alternating:
+        return DcDcLosses(study, shape)
     return SwitchedLosses(study, shape)
 
 

@@ -41,8 +41,23 @@ _GRID_KEYS = (
     "transformer_inductance_h",
     "arm_inductance_h",
 )
-_WAVEFORM_KEYS = ("filter_inductance_h", "modulation", "phases", "submodule", "parallel", "dead_time_s")
-_DEVICE_KEYS = ("threshold_v", "threshold_v_per_k", "resistance_ohm", "resistance_ohm_per_k", "switching")
+_WAVEFORM_KEYS = (
+    "filter_inductance_h",
+    "modulation",
+    "phases",
+    "submodule",
+    "parallel",
+    "legs",
+    "dead_time_s",
+)
+_DEVICE_KEYS = (
+    "kind",
+    "threshold_v",
+    "threshold_v_per_k",
+    "resistance_ohm",
+    "resistance_ohm_per_k",
+    "switching",
+)
 
 _ROUNDING = 1e-5
 """A modulation index that was set to the limit may pass it by this share."""
@@ -85,7 +100,7 @@ def _moments(
     return [each @ weights * share for each in losses.moments(wave)]
 
 
-def _esr_ohm(study: Study) -> tuple[float, float, float]:
+def esr_ohm(study: Study) -> tuple[float, float, float]:
     """Give the capacitor's ESR at f, at 2f and at the switching frequency, for which that at 2f stands in."""
     first, second = study.capacitor.esr_ohm or (0.0, 0.0)
     switching = study.capacitor.esr_switching_ohm
@@ -109,7 +124,7 @@ def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
         )
 
     def capacitor_w(modulation: float) -> Floats:
-        squares = zip(topology.capacitor_squares(ratios, modulation), _esr_ohm(study), strict=True)
+        squares = zip(topology.capacitor_squares(ratios, modulation), esr_ohm(study), strict=True)
         return (
             sum((np.asarray(square) * ohm for square, ohm in squares), 0 * ratios) / study.capacitor.count**2
         )
@@ -144,7 +159,7 @@ class SwitchedLosses(LossSource):
             inputs |= table_values(study, "converter", "submodules", "required_submodules", "redundancy")
         inputs |= layout.device_values(*_DEVICE_KEYS)
         inputs |= table_values(study, "capacitor", "count", "esr_ohm", "esr_switching_ohm")
-        if study.mosfet:
+        if "mosfet" in study.kinds.of.values():
             inputs["the body diodes' reference"] = layout.device_values("reference_c")
         if blocked_va(study):
             inputs[BLOCKED] = blocked_va(study)
@@ -226,14 +241,15 @@ class SwitchedLosses(LossSource):
         )
 
     @property
-    def period(self) -> Period:
+    def period(self) -> Period | None:
         return Period(self._study)
 
     def blocking(self, chip: str) -> Blocking:
         position = self._topology.position(chip)
         least, most = (self._topology.blocking(position, modulation) for modulation in (0.0, 1.0))
-        idle = self._topology.position(position.across or chip).idle_voltage
-        return Blocking({voltage: (share, most[voltage]) for voltage, share in least.items()}, idle)
+        running = {voltage: (share, most[voltage]) for voltage, share in least.items()}
+        idle, idle_at_one = (self._topology.idle_voltage(position, modulation) for modulation in (0.0, 1.0))
+        return Blocking(running, idle, idle_at_one - idle)
 
     def warnings(self, result: LossesResult) -> Iterator[str]:
         study = self._study
@@ -243,13 +259,13 @@ class SwitchedLosses(LossSource):
                 f"{result.modulation_max:.3f}. That needs third-harmonic injection, which the losses leave "
                 "out."
             )
-        if study.mosfet and study.converter.dead_time_s is None:
+        if study.kinds.body_diodes and study.converter.dead_time_s is None:
             yield (
                 "converter.dead_time_s is not given, so the body diodes never conduct and the losses come "
                 "out low."
             )
-        if study.converter.dead_time_s and not study.mosfet:
-            yield "converter.dead_time_s has no effect, since it is computed for MOSFETs alone."
+        if study.converter.dead_time_s and not study.kinds.body_diodes:
+            yield "converter.dead_time_s has no effect, since it is computed for MOSFETs' body diodes alone."
 
     def assumptions(self) -> Iterator[str]:
         if self._study.capacitor.esr_switching_ohm is None and self._topology.arms == 1:

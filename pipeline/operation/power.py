@@ -6,12 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from wearout.operation.dc_sides import DcSides
 from wearout.operation.duties import duty_of
 from wearout.profiles.series import Chunk
 from wearout.stages.power import PowerResult
+from wearout.stages.profile import Shape
 from wearout.streaming.overview import Overview
-from wearout.streaming.streamed import Chunks, Context, Streamed
+from wearout.streaming.streamed import Checksum, Chunks, Context, Streamed
 from wearout.study.schema import Study
+
+
+def _dc_sides(study: Study, shape: Shape) -> DcSides | None:
+    return None if study.topology.alternating else DcSides(study, shape)
+
+
+def power_inputs(study: Study, shape: Shape, checksum: Checksum) -> dict[str, Any]:
+    """List all that the power stage depends on, beside the profile."""
+    inputs = duty_of(study, shape).inputs(checksum)
+    if sides := _dc_sides(study, shape):
+        inputs |= sides.inputs()
+    return inputs
 
 
 class PowerStage(Streamed):
@@ -21,6 +35,7 @@ class PowerStage(Streamed):
         super().__init__(context)
         self._duty = duty_of(context.study, context.shape)
         self._power, self._overview = self._duty.start(context), Overview()
+        self._sides = _dc_sides(context.study, context.shape)
         self._peak_va, self._least_va = 0.0, 1e30
 
     @staticmethod
@@ -32,6 +47,8 @@ class PowerStage(Streamed):
 
     def _feed(self, chunks: Chunks) -> Chunk:
         power = self._power(chunks["profile"])
+        if self._sides:
+            power = self._sides.feed(chunks["profile"], power, self.context)
         self._overview.feed(power)
         with np.errstate(over="ignore"):
             squares = power["p_w"] ** 2 + power["q_var"] ** 2
@@ -44,4 +61,6 @@ class PowerStage(Streamed):
     def result(self) -> dict[str, Any]:
         peak_w = max(map(abs, self._overview.extremes("p_w")))
         found = PowerResult(peak_w, self._peak_va, self._least_va, overview=self._overview.facts())
+        if self._sides:
+            found = self._sides.completed(found)
         return self._duty.completed(found).stored()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from wearout.stages.combining import mean
+from wearout.stages.combining import highest, mean
 from wearout.stages.stored_form import typed
 
 
@@ -26,6 +26,8 @@ class LossesResult:
     """The highest DC voltage, in parts of the study's."""
     modulation_max: float = 0.0
     overmodulated_samples: int = 0
+    cancelled_share: float | None = None
+    """The share of its switching time in which a DC/DC stage's legs cancel each other in the capacitors."""
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:
@@ -42,4 +44,5 @@ class LossesResult:
             voltage_max=max(each.voltage_max for each in missions),
             modulation_max=max(each.modulation_max for each in missions),
             overmodulated_samples=sum(each.overmodulated_samples for each in missions),
+            cancelled_share=highest(each.cancelled_share for each in missions),
         )

@@ -7,10 +7,12 @@ lacks from the table of its kind.
 import copy
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wearout.errors import InputError
+from wearout.study.chip_kinds import SWITCHES, Kinds, named_kinds, position_kinds
 from wearout.study.curve_keys import (
     CASE_KEY,
     FOSTER_KEYS,
@@ -128,7 +130,6 @@ class _Filling:
     def __init__(self, merged: Merged, where: str, peak: Peak | None) -> None:
         self._merged, self._values, self._where, self._peak = merged, merged.values, where, peak
         self.thermal = curve_keys(merged.values, where)
-        self.switch: Kind = "mosfet" if "mosfet" in merged.values else "igbt"
         self.warnings: list[str] = []
         self.notes: list[str] = []
         self._products: dict[tuple[str, Kind], str] = {}
@@ -138,10 +139,21 @@ class _Filling:
     def _converter(self) -> Converter:
         return validated(Converter, self._values.get("converter", {}), self._where, "converter")
 
+    @cached_property
+    def _kinds(self) -> Kinds:
+        return position_kinds(self._converter.described, self._values, named_kinds(self._values))
+
+    @property
+    def diode_is_body(self) -> bool:
+        """Tell whether `[diode]` describes the body diodes of the study's usual switches."""
+        if "mosfet" not in self._values:
+            return False
+        return self._kinds.usual_switch == "mosfet" and bool(self._kinds.body_diodes)
+
     @property
     def _has_lone_diodes(self) -> bool:
-        """Tell whether a diode lies across no switch, as a clamp diode. It takes `[diode]`'s thermal keys."""
-        return any(each.kind == "diode" and not each.across for each in self._converter.described.positions)
+        """Tell whether a diode is a chip of its own, as a clamp diode. It takes `[diode]`'s thermal keys."""
+        return any(self._kinds.of[name] == "diode" for name in self._kinds.chips)
 
     def _fit(self, name: str, table: _Table, kind: Kind, body_diode: bool) -> "DeviceFit":
         """Fit the table's file at the study's current and voltage."""
@@ -202,13 +214,12 @@ class _Filling:
 
     def take_diode_from_switch(self) -> None:
         """Let the switch's file describe the diode where the study has none, or names a whole module."""
-        if source := _file_keys(self._values.get(self.switch)):
+        if not any(_file_keys(self._values.get(kind)) for kind in SWITCHES):
+            return
+        if source := _file_keys(self._values.get(self._kinds.usual_switch)):
             diode = self._values.setdefault("diode", source)
             if "module" in self._values and isinstance(diode, dict) and diode.get("file") == source["file"]:
                 self._values["diode"] = source | diode
-
-    def _kind(self, position: str) -> Kind:
-        return "diode" if self._converter.described.position(position).kind == "diode" else self.switch
 
     def _over_its_kind(self, name: str, own: _Table, kind: Kind) -> _Table:
         """Lay a position's own table over a copy of the one for its kind."""
@@ -228,12 +239,22 @@ class _Filling:
 
     def positions(self, tables: _Table) -> Iterator[tuple[str, _Table]]:
         """Yield each table of `[chips]`, completed, under its position's name."""
-        topology, has_mosfets = self._converter.described, self.switch == "mosfet"
-        names = [each.name for each in topology.positions]
+        topology, kinds = self._converter.described, self._kinds
+        names = list(kinds.of)
         by_name = {given.upper(): own for given, own in tables.items()}
-        for each in topology.positions if has_mosfets else ():
-            if each.name not in by_name and (source := _file_keys(by_name.get(each.across or ""))):
-                tables = tables | {each.name: source}
+        for diode, mosfet in kinds.body_diodes.items():
+            if diode in by_name:
+                continue
+            source = _file_keys(by_name.get(mosfet))
+            if not self.diode_is_body:
+                source = source or _file_keys(self._values.get("mosfet"))
+            if source:
+                tables = tables | {diode: source}
+            elif not self.diode_is_body:
+                self.warnings.append(
+                    f"{diode} is the body diode of the MOSFET {mosfet}, but takes the values of [diode], "
+                    f"which serves the IGBTs. Give its own drop and recovery in [chips.{diode}]."
+                )
         for given, own in tables.items():
             if (name := given.upper()) not in names or not isinstance(own, dict):
                 raise InputError(
@@ -241,7 +262,7 @@ class _Filling:
                     f"{', '.join(names)}. A chip that only one topology has belongs in "
                     "[topologies.NAME.chips]."
                 )
-            kind, body_diode = self._kind(name), has_mosfets and bool(topology.position(name).across)
+            kind, body_diode = kinds.of[name], name in kinds.body_diodes
             own = self.filled(f"chips.{given}", own, kind, body_diode)
             yield name, self._over_its_kind(f"chips.{given}", own, kind)
 
@@ -249,14 +270,12 @@ class _Filling:
         """Return the completed table that describes a position, or an empty one where the study lacks it."""
         chips = self._values.get("chips")
         table = chips.get(position) if isinstance(chips, dict) else None
-        table = table or self._values.get(self._kind(position))
+        table = table or self._values.get(self._kinds.of[position])
         return table if isinstance(table, dict) else {}
 
     def chips(self) -> dict[str, tuple[Kind, _Table]]:
         """Return the kind and table of each position that is a chip of its own, as a body diode is not."""
-        positions = self._converter.described.positions
-        names = [each.name for each in positions if not (self.switch == "mosfet" and each.across)]
-        return {name: (self._kind(name), self._table(name)) for name in names}
+        return {name: (self._kinds.of[name], self._table(name)) for name in self._kinds.chips}
 
     def mixed_pairs(self) -> Iterator[str]:
         """Warn of each switch whose diode is another product's, or of which only one comes from a file."""
@@ -264,10 +283,10 @@ class _Filling:
             if not each.across:
                 continue
             switch, diode = (
-                self._products.get((self._table(name).get("file", ""), self._kind(name)))
+                self._products.get((self._table(name).get("file", ""), self._kinds.of[name]))
                 for name in (each.across, each.name)
             )
-            if switch and not diode and self.switch == "mosfet":
+            if switch and not diode and each.name in self._kinds.body_diodes and self.diode_is_body:
                 yield (
                     "The body diode is the study's own [diode]. Remove that table to take it from "
                     "mosfet.file."
@@ -277,7 +296,7 @@ class _Filling:
                     f"the file of {name}" if name else "typed values" for name in (switch, diode)
                 )
                 remedy = "name it in module.file, which sets both"
-                if self._table(each.across) is not self._values.get(self.switch):
+                if self._table(each.across) is not self._values.get(self._kinds.usual_switch):
                     remedy = f"name its files in chips.{each.across}.file and chips.{each.name}.file"
                 yield (
                     f"The switch is described by {switch}, but its diode by {diode}. If they are one module, "
@@ -295,7 +314,7 @@ def fill_devices(merged: Merged, where: str, peak: Peak | None) -> tuple[list[st
     filling.take_diode_from_switch()
     for kind in _KINDS:
         if isinstance(values.get(kind), dict):
-            values[kind] = filling.filled(kind, values[kind], kind, kind == "diode" and "mosfet" in values)
+            values[kind] = filling.filled(kind, values[kind], kind, kind == "diode" and filling.diode_is_body)
     if isinstance(values.get("chips"), dict):
         values["chips"] = dict(filling.positions(values["chips"]))
     warnings, notes = [*dict.fromkeys(filling.mixed_pairs()), *filling.warnings], filling.notes

@@ -11,13 +11,13 @@ from pydantic import BaseModel
 
 from wearout.converters import TOPOLOGIES
 from wearout.errors import InputError, did_you_mean
+from wearout.study.chip_kinds import SWITCHES, named_kinds
 from wearout.study.module_files import name_module_files
 from wearout.study.study_file import DEFAULT_CASE, Layer, case_path, read_layer
 
 _DEEPEST = 16
-_SWITCHES = ("igbt", "mosfet")
 _CABINET_FORMS = ("matrix_file", "rise_file", "rise_k")
-_NOT_FROM_A_DEVICE_FILE = ("case_to_heatsink_k_per_w", "variables", "fit_current_a", "humidity")
+_NOT_FROM_A_DEVICE_FILE = ("kind", "case_to_heatsink_k_per_w", "variables", "fit_current_a", "humidity")
 
 
 @dataclass
@@ -133,12 +133,14 @@ def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]
     if not table:
         whole = [
             key
-            for key in _SWITCHES
+            for key in SWITCHES
             if isinstance(new.get(key), dict) and {"file", "reference_c"} & set(new[key])
         ]
-        former = [key for key in _SWITCHES if whole and key in old and key not in new]
+        former = [key for key in SWITCHES if whole and key in old and key not in new]
+        if set(whole) & set(named_kinds(new).values()):  # The new switches serve only those positions.
+            return []
         return former and [key for key in (*former, "diode", "chips") if key in old]
-    if (table in (*_SWITCHES, "diode") or table.rpartition(".")[0] == "chips") and "file" in new:
+    if (table in (*SWITCHES, "diode") or table.rpartition(".")[0] == "chips") and "file" in new:
         return [key for key in old if key not in _NOT_FROM_A_DEVICE_FILE]
     if table == "cabinet" and any(form in new for form in _CABINET_FORMS):
         return [key for key in old if key in _CABINET_FORMS]

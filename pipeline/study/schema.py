@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from wearout.constants import CAPACITOR, RESISTOR
 from wearout.converters import TOPOLOGIES
 from wearout.converters.topology import Topology
+from wearout.study.chip_kinds import SWITCHES, Kinds, named_kinds, position_kinds
 from wearout.study.keys.converter import Converter, foreign_message
 from wearout.study.keys.duty import Mission, Power, Profile, Site
 from wearout.study.keys.machines import Generator, InductionMachine, Machine, Vehicle
@@ -51,7 +52,8 @@ class Study(Table):
     module: Module | None = None
     igbt: Device | None = None
     mosfet: Device | None = None
-    """Takes the place of `[igbt]`, with the same keys."""
+    """Takes the place of `[igbt]`, with the same keys. Beside it, it serves the positions that name its
+    kind."""
     diode: Device
     """Has the keys of `[igbt]`. Beside `[mosfet]` it is the body diode, and has no thermal keys."""
     chips: dict[str, Device] = Field(default_factory=dict)
@@ -79,7 +81,8 @@ class Study(Table):
     def _ripple_of_its_topology(cls, data: Any) -> Any:
         with contextlib.suppress(AttributeError, KeyError, TypeError):
             topology = TOPOLOGIES[data["converter"].get("topology", "mmc").lower()]
-            method = "instantaneous" if "mosfet" in data else topology.ripple_method
+            has_mosfets = "mosfet" in data or "mosfet" in named_kinds(data).values()
+            method = "instantaneous" if has_mosfets and topology.alternating else topology.ripple_method
             if method != Ripple().method:
                 return data | {"ripple": {"method": method} | data.get("ripple", {})}
         return data
@@ -152,6 +155,8 @@ class Study(Table):
     def leads(self) -> tuple[str, ...]:
         """List the quantities that the profile must have one of, by preference. Without any, the file
         decides."""
+        if not self.topology.alternating:
+            return ()
         if self.machine:
             return ("speed", "torque", "current")[not self.vehicle :]
         # Without a grid a log is a drive's, even if it has a power. The others lead to the missing keys.
@@ -160,22 +165,34 @@ class Study(Table):
 
     @model_validator(mode="after")
     def _has_its_chips(self) -> Self:
-        if self.igbt and self.mosfet:
-            raise ValueError("the switches are either [igbt] or [mosfet]. Remove one of the two")
-        if not (self.igbt or self.mosfet):
-            raise MissingKey("igbt")
-        for chip in self.chip_names:
-            if self.mosfet and self.table(chip) == "diode" and not self.diode.foster_k_per_w:
+        kinds = self.kinds
+        if self.igbt and self.mosfet and not any(each.kind in SWITCHES for each in self.chips.values()):
+            raise ValueError(
+                "the switches are either [igbt] or [mosfet]. Remove one of the two, or say which positions "
+                'differ, as in chips.S2.kind = "mosfet"'
+            )
+        for position, kind in kinds.of.items():
+            if position not in self.chips and getattr(self, kind) is None:
+                raise MissingKey(kind)
+            if (named := self.device(position).kind) not in (None, kind):
                 raise ValueError(
-                    f"{chip} is a chip of its own, while [diode] is the MOSFET's body diode. Describe it in "
-                    f"[chips.{chip}], with its Foster terms"
+                    f"{self.table(position)}.kind = '{named}' does not suit {position}. Remove it. Only the "
+                    "table of a switch's position, such as [chips.S1], chooses between 'igbt' and 'mosfet'"
+                )
+        for chip in kinds.chips:
+            is_bare_diode = self.table(chip) == "diode" and not self.diode.foster_k_per_w
+            if is_bare_diode and kinds.usual_switch == "mosfet":
+                remedy = f"Describe it in [chips.{chip}]" if kinds.body_diodes else "Describe it in [diode]"
+                raise ValueError(
+                    f"{chip} is a chip of its own, while [diode] is the MOSFET's body diode. {remedy}, with "
+                    "its Foster terms"
                 )
             if not self.device(chip).foster_k_per_w:
                 raise ValueError(
                     f"{self.table(chip)}.foster_k_per_w is missing or empty, and {chip} needs it. Give the "
                     "datasheet's junction-to-case terms"
                 )
-        if self.mosfet and self.ripple.method != "instantaneous":
+        if kinds.body_diodes and self.topology.alternating and self.ripple.method != "instantaneous":
             raise ValueError(
                 f"ripple.method = '{self.ripple.method}' takes a chip to conduct in one half of the period, "
                 "but a MOSFET does so in both. Set it to 'instantaneous'"
@@ -199,22 +216,22 @@ class Study(Table):
         return self.converter.described
 
     @property
+    def kinds(self) -> Kinds:
+        """The kind of device at each position."""
+        tables = [kind for kind in SWITCHES if getattr(self, kind)]
+        return position_kinds(self.topology, tables, {name: each.kind for name, each in self.chips.items()})
+
+    @property
     def chip_names(self) -> tuple[str, ...]:
-        """List the positions that are chips of their own, which a MOSFET's body diode is not."""
-        return tuple(each.name for each in self.topology.positions if not (self.mosfet and each.across))
+        """The positions that are chips of their own, which a MOSFET's body diode is not."""
+        return self.kinds.chips
 
     @property
     def parts(self) -> tuple[str, ...]:
         return (*self.chip_names, CAPACITOR)
 
     def kind(self, position: str) -> Kind:
-        return (
-            "diode"
-            if self.topology.position(position).kind == "diode"
-            else "mosfet"
-            if self.mosfet
-            else "igbt"
-        )
+        return self.kinds.of[position]
 
     def table(self, position: str) -> str:
         """Name the table that describes the position's device."""

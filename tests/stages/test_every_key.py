@@ -6,6 +6,7 @@ A new number needs only a value in one of `BASES`. Any other new key needs a lin
 import itertools
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -126,6 +127,14 @@ BASES = {
         "capacitor.esr_factor": [[20, 1], [85, 0.4]],
         "lifetime.case.model": "coffin-manson",
     },
+    "dc-dc": {
+        "study": "hardware/dc-dc.toml",
+        **BRIDGE,
+        "profile.file": "boost.csv",
+        "power.reactive_var": None,
+        "converter.parallel": 1,
+        "igbt.cosmic_fit": COSMIC,
+    },
     "one-phase": {"study": "bridge.toml", **BRIDGE, "converter.phases": 1},
     "npc": {"study": "bridge.toml", **BRIDGE, "converter.topology": "npc", "chips.S2.threshold_v": 0.7},
     "sic": {
@@ -199,6 +208,11 @@ CHANGES = {
     "profile.clock_shift_s": ("sun", 300),
     "converter.topology": ("npc", "t-type"),
     "converter.modulation": ("bridge", "discontinuous"),
+    "converter.bidirectional": ("dc-dc", False),
+    **{
+        f"{kind}.kind": (base, kind)
+        for kind, base in (("igbt", "load"), ("diode", "load"), ("mosfet", "sic"))
+    },
     "converter.phases": ("bridge", 1),
     "converter.submodule": ("load", "full-bridge"),
     "chips": ("npc", {"chips.S2.threshold_v": 1.1, "chips.D5.foster_tau_s": [1, 2, 3, 4]}),
@@ -231,11 +245,11 @@ CHANGES |= {
 ALSO_IN = {
     ("power.rated_w", "power.reactive_var", "power.scale"): ("load", "cabinet", "matrix", "sun"),
     ("power.", "arm_inductor.", "bleeding_resistor."): ("load", "cabinet", "matrix"),
-    ("converter.dc_", "converter.grid_", "converter.filter_"): ("full-bridge", "bridge", "sun"),
-    ("converter.",): ("full-bridge", "bridge"),
+    ("converter.dc_", "converter.grid_", "converter.filter_"): ("full-bridge", "bridge", "sun", "dc-dc"),
+    ("converter.",): ("full-bridge", "bridge", "dc-dc"),
     ("converter.dc_voltage_v", "power.scale", "power.rated_w"): ("vehicle", "generator"),
     ("converter.dc_voltage_v", "capacitor.series", "reliability.shape"): ("damp",),
-    ("capacitor.esr", "capacitor.count"): ("one-phase",),
+    ("capacitor.esr", "capacitor.count"): ("one-phase", "dc-dc"),
     ("diode.reference_c", "diode.threshold_v", "diode.switching.energy_j"): ("sic",),
 }
 KEYS = sorted((set(all_keys(Study)) - RESOLVED_EARLIER - WHOLE_TABLES) | set(CHANGES))
@@ -248,6 +262,7 @@ def folder(tmp_path_factory):
         frame = pd.read_csv(GOLDEN / "profile.csv", nrows=200, usecols=["time", "ambient_c"])
         frame[["p_w", "spare"]], frame["hall"] = random.uniform(-9000, 9000, (200, 2)).round(), 33
         frame.to_csv(folder / name, index=False)
+    frame.assign(p_w=frame["p_w"].abs()).to_csv(folder / "boost.csv", index=False)
     for name in ("z.csv", "other-z.csv"):
         np.savetxt(folder / name, random.uniform(0, 0.02, (24, 30)), "%.5f", ",")
     (folder / "trip.csv").write_text("time_s,mps\n" + "".join(f"{at},{2 * at}\n" for at in range(20)))
@@ -269,7 +284,7 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def setups(folder):
     return {
-        name: load_study(folder / base.get("study", "study.toml"), COMMON | base | {"study": None})
+        name: load_study(folder / Path(base.get("study", "study.toml")).name, COMMON | base | {"study": None})
         for name, base in BASES.items()
     }
 

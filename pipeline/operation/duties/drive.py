@@ -42,9 +42,10 @@ class Drive(Duty):
 
     def __post_init__(self) -> None:
         if not (topology := self.study.topology).drives:
+            reason = "is computed at a fixed frequency alone" if topology.alternating else "needs a power"
             raise InputError(
-                f"The profile is that of a drive or a generator, but {topology.title} is computed at a fixed "
-                'frequency alone. Set converter.topology to "two-level", "npc" or "t-type".'
+                f"The profile is that of a drive or a generator, but {topology.title} {reason}. "
+                'Set converter.topology to "two-level", "npc" or "t-type".'
             )
         if not self.voltage_varies and self.study.converter.dc_voltage_v is None:
             raise InputError(

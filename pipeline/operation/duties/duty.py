@@ -26,7 +26,7 @@ class Duty(ABC):
     study: Study
     shape: Shape
     on_grid: bool = True
-    """This is false where the duty only supplies the power for another duty."""
+    """This is false in a DC/DC stage, and where the duty only supplies the power for another duty."""
     variable_speed: ClassVar[bool] = False
     """Whether its chunks are a drive's samples, and not P and Q on a grid."""
     tables: ClassVar[tuple[str, ...]] = ()
@@ -38,6 +38,7 @@ class Duty(ABC):
                 "The study has a [machine], but the profile is one of power or wind. Give a drive cycle, a "
                 "log of torque and speed or of the current, or remove the table."
             )
+        self.on_grid = self.on_grid and self.study.topology.alternating
         for key in ("dc_voltage_v", "grid_voltage_v", "frequency_hz"):
             if self.on_grid and getattr(self.study.converter, key) is None:
                 raise InputError(
@@ -115,11 +116,8 @@ class Duty(ABC):
         """Give the factor by which each of a profile's power columns is multiplied."""
         keys = self.study.power
         base_w = keys.rated_w or keys.rated_va or 1.0
-        return {
-            name: scale * factor
-            for names in POWER_COLUMNS
-            for name, scale in zip(names, (1, base_w), strict=True)
-        }
+        q_factor = factor if self.study.topology.alternating else 0.0
+        return {"p_w": factor, "p_pu": base_w * factor, "q_var": q_factor, "q_pu": base_w * q_factor}
 
     def at_the_grid(self, profile: Chunk, factor: float = 1.0) -> Chunk:
         """Take P and Q from columns in watts or per unit, times `power.scale`. A profile without Q gets the

@@ -1,4 +1,4 @@
-"""A solar inverter: the array's power up to the rating, at the array's voltage."""
+"""A solar inverter or its boost stage: the array's power up to the rating, at the array's voltage."""
 
 import math
 from collections import Counter
@@ -58,15 +58,16 @@ class Solar(Duty):
 
     @property
     def voltage_varies(self) -> bool:
-        return self._pv.voltage_v is not None
+        return self.on_grid and self._pv.voltage_v is not None
 
     def inputs(self, checksum: Checksum) -> dict[str, Any]:
         study = self.study
         inputs = self.power_inputs() | rated(study, "a solar inverter")
         inputs |= table_values(study, "pv", "peak_w", "power_per_k", "losses", "night_var")
+        if self._pv.voltage_v:
+            inputs |= table_values(study, "pv", "voltage_v", "voltage_per_k")
         if self.voltage_varies:
             grid = grid_of(study)
-            inputs |= table_values(study, "pv", "voltage_v", "voltage_per_k")
             inputs["what the grid needs"] = [
                 float(f"{grid.idle_modulation * grid.dc_voltage_v / study.topology.modulation_limit:.12g}"),
                 grid.drop_per_va,
@@ -77,7 +78,7 @@ class Solar(Duty):
         from wearout.operation.models import solar
 
         pv, study, self._sums = self._pv, self.study, Counter()
-        grid, limit, rated_w = grid_of(study), study.topology.modulation_limit, study.power.rated_w
+        limit, rated_w = study.topology.modulation_limit, study.power.rated_w
         assert rated_w is not None
 
         def feed(profile: Chunk) -> Chunk:
@@ -97,7 +98,9 @@ class Solar(Duty):
                 self._sums[name] += values.sum(dtype=np.float64)
             if pv.voltage_v is not None:
                 own_v = pv.voltage_v * (1 + pv.voltage_per_k * (cells_c - 25))
-                needed_v = solar.needed_v(grid, limit, p_w, power["q_var"])
+                if not self.on_grid:
+                    return power | {"low_voltage_v": own_v}
+                needed_v = solar.needed_v(grid_of(study), limit, p_w, power["q_var"])
                 power["dc_voltage_v"] = np.maximum(own_v, needed_v)
                 self._sums["held_w"] += p_w[own_v < needed_v].sum(dtype=np.float64)
             return power
@@ -155,7 +158,7 @@ class Solar(Duty):
 
     def remarks(self) -> Iterator[str]:
         own_v, study_v = self._pv.voltage_v, self.study.converter.dc_voltage_v
-        if own_v and study_v and not 0.8 < study_v / own_v < 1.25:
+        if self.on_grid and own_v and study_v and not 0.8 < study_v / own_v < 1.25:
             yield (
                 f"The DC voltage follows pv.voltage_v ({own_v:g} V), but the ripple's shape and the fits of "
                 f"device files are those at {study_v:.4g} V (converter.dc_voltage_v)."
@@ -165,7 +168,7 @@ class Solar(Duty):
 
     def assumptions(self) -> Iterator[str]:
         yield from self.defaults("pv", "power_per_k", "losses")
-        if self.voltage_varies:
+        if self._pv.voltage_v:
             yield from self.defaults("pv", "voltage_per_k")
         wind = f"in a wind of {_WIND_M_S:g} m/s"
         if "array_wind_m_s" in self.shape.columns:

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from wearout.converters import SUBMODULES, TOPOLOGIES
+from wearout.converters.dc_dc import Boost, DcDc
 from wearout.converters.topology import Topology
 from wearout.study.keys.values import Inductance, Rating
 from wearout.study.validation import MissingKey, Table
@@ -22,12 +23,14 @@ class Converter(Table):
     """The circuit. A key of another topology is an error."""
 
     topology: str = "mmc"
-    """The other choices are the [bridges](converters.md) `two-level`, `npc` and `t-type`."""
+    """The other choices are the [bridges](converters.md) `two-level`, `npc` and `t-type`, and a
+    [DC/DC stage](converters.md#dcdc-stages), `dc-dc`."""
     dc_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
     """The DC voltage from pole to pole. It is required, unless a drive's profile or a solar array gives
     it."""
     grid_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
-    """The grid's RMS voltage between the lines. It is required, except at variable speed."""
+    """The grid's RMS voltage between the lines. It is required, except at variable speed and in a DC/DC
+    stage."""
     frequency_hz: float | None = Field(default=None, ge=1e-3, le=1e5)
     """The grid's frequency, which is required likewise."""
     switching_frequency_hz: float = Field(ge=0, le=1e8)
@@ -56,6 +59,12 @@ class Converter(Table):
     """Three phases otherwise take `space-vector`. `discontinuous` needs two levels."""
     phases: Literal[1, 3] | None = None
     """1 makes `two-level` an H-bridge with unipolar sine modulation."""
+    low_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
+    """The voltage of the low side. A solar array's, or a column of this name, takes its place."""
+    legs: int | None = Field(default=None, ge=1, le=100)
+    """The interleaved half bridges that share the current, on one heatsink."""
+    bidirectional: bool | None = None
+    """With `false` it is a boost stage, which has only S2 and D1."""
 
     @field_validator("topology")
     @classmethod
@@ -69,7 +78,7 @@ class Converter(Table):
         if foreign := [key for key in self.foreign_keys if key in self.model_fields_set]:
             raise ValueError(foreign_message(foreign, self._kind))
         needed = [each.name for each in dataclasses.fields(self._kind) if each.default is dataclasses.MISSING]
-        for key in (*_AT_THE_GRID, *needed):
+        for key in (*_AT_THE_GRID, *needed) if self._kind.alternating else needed:
             if key not in self.model_fields_set and not (self._kind.drives and key in _AT_THE_GRID):
                 raise MissingKey(key)
         if self.required_submodules > self.submodules:
@@ -85,6 +94,8 @@ class Converter(Table):
     @property
     def _kind(self) -> type[Topology]:
         kind = TOPOLOGIES[self.topology]
+        if kind is DcDc and self.bidirectional is False:
+            return Boost
         return SUBMODULES[self.submodule] if self.submodule and kind in SUBMODULES.values() else kind
 
     @property

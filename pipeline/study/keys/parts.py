@@ -77,6 +77,9 @@ class DeviceFile(Table):
 class Device(Foster, DeviceFile):
     """One chip, as its [datasheet](tutorial.md#2-read-the-datasheet) gives it."""
 
+    kind: Kind | None = None
+    """In `[chips.NAME]`, it makes that switch [an IGBT or a MOSFET](converters.md#mixed-switches) whatever
+    the others are."""
     foster_k_per_w: list[NotNegative] = Field(default=[], max_length=MAX_FOSTER_TERMS)
     """The Foster resistances from junction to case, which every chip needs."""
     foster_tau_s: list[Positive] = Field(default=[], max_length=MAX_FOSTER_TERMS)

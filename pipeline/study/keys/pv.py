@@ -20,7 +20,8 @@ class Pv(Table):
     losses: float = Field(default=0.1, ge=0, lt=1)
     """The share lost up to the grid, assumed."""
     voltage_v: float | None = Field(default=None, ge=1, le=1e7)
-    """The array's voltage at 25 °C, which replaces `converter.dc_voltage_v`."""
+    """The array's voltage at 25 °C, which replaces `converter.dc_voltage_v`, or a DC/DC stage's
+    `converter.low_voltage_v`."""
     voltage_per_k: float = Field(default=-0.003, ge=-0.01, le=0)
     """Its relative change, assumed."""
     night_var: Signed | None = None
