@@ -9,7 +9,7 @@ from wearout.parts import layout_of
 from wearout.profiles.carried import IRRADIANCES
 from wearout.profiles.copied import Copied
 from wearout.profiles.made_up import made_up_profile
-from wearout.profiles.needs import Needs
+from wearout.profiles.needs import Needs, Wanted
 from wearout.profiles.reading import open_profile
 from wearout.profiles.recorded import RecordedProfile
 from wearout.profiles.series import Profile
@@ -32,7 +32,9 @@ def array_inputs(study: Study) -> dict[str, Any]:
 def needs_of(study: Study) -> Needs:
     """Say what a study needs of a profile that is read from a file. `needs_inputs` keys the stage by it."""
     dc_voltage_v = study.converter.dc_voltage_v
+    voltages = () if study.topology.alternating else ("low_voltage_v", "dc_voltage_v")
     return Needs(
+        wanted=tuple(Wanted(name, required=False) for name in voltages),
         leads=study.leads,
         sun=study.pv is not None,
         humidity=layout_of(study).has_humidity_test,
