@@ -71,7 +71,7 @@ class DcDc(Topology):
         return 1.0
 
     def leg(self, theta: Floats, modulation: ArrayLike) -> Floats:
-        return np.full_like(theta, 2.0) * modulation - 1
+        return np.asarray(np.full_like(theta, 2.0) * np.asarray(modulation) - 1)
 
     def current_shape(self, ratio: ArrayLike) -> tuple[Floats, float]:
         return np.where(np.asarray(ratio) < 0, 1.0, -1.0), 0.0

@@ -35,11 +35,10 @@ class DcDcLosses(SwitchedLosses):
 
     def _points(self, power: Chunk) -> Points:
         current_a, own_v = power["low_current_a"], np.float32(self._stage.dc_voltage_v)
-        link_v, voltage = own_v, None
-        if self.voltage_varies:
-            link_v, voltage = np.maximum(power["dc_voltage_v"], 1e-6), power["dc_voltage_v"] / own_v
-        leg_a = np.abs(current_a) / np.float32(self._stage.legs)
-        duty = np.maximum(power["low_voltage_v"] / link_v, 0)
+        link_v = power.get("dc_voltage_v", np.array(own_v))
+        voltage = link_v / own_v if self.voltage_varies else None
+        leg_a = np.asarray(np.abs(current_a) / self._stage.legs, np.float32)
+        duty = np.maximum(power["low_voltage_v"] / np.maximum(link_v, np.float32(1e-6)), 0)
         return Points(power["p_w"], power["q_var"], leg_a, np.sign(current_a), duty, voltage)
 
     def losses(self, chunks: Chunks) -> LossSeries:

@@ -136,7 +136,7 @@ def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]
             for key in SWITCHES
             if isinstance(new.get(key), dict) and {"file", "reference_c"} & set(new[key])
         ]
-        former = [key for key in SWITCHES if whole and key in old and key not in new]
+        former: list[str] = [key for key in SWITCHES if whole and key in old and key not in new]
         if set(whole) & set(named_kinds(new).values()):  # The new switches serve only those positions.
             return []
         return former and [key for key in (*former, "diode", "chips") if key in old]

@@ -66,7 +66,10 @@ class _MeanRate(Gatherer):
             (least + losses.modulation * (most - least)) * tabled_fit(self._table, voltage * cell_v)
             for voltage, (least, most) in self._blocking.running.items()
         )
-        fit = np.where(losses.current_a > 0, running, tabled_fit(self._table, self._blocking.idle * cell_v))
+        idle = self._blocking.idle * cell_v
+        if per_modulation := self._blocking.idle_per_modulation:
+            idle = idle + per_modulation * losses.modulation * cell_v
+        fit = np.where(losses.current_a > 0, running, tabled_fit(self._table, idle))
         self._total_fit += float((fit * temperature_factor(slow_c)).sum(dtype=np.float64))
         self._samples += slow_c.size
 
