@@ -14,7 +14,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\u202a-\u
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """`digits` significant digits, never fewer than the whole part has: 0.0123, 28.0, 12,346, 1.20e-05."""
+    """Write a number with that many significant digits, and its whole part in full: 0.0123, 28.0, 12,346."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
@@ -27,7 +27,7 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def rough(value: float) -> str:
-    """Two significant digits, and words for the large: 7.6, 1,400, 7.6 billion."""
+    """Write a number with two significant digits, and words if it is large: 7.6, 1,400, 7.6 billion."""
     value = float(f"{value:.2g}")
     for word, size in (("billion", 1e9), ("million", 1e6)):
         if size <= value < 1000 * size:
@@ -36,22 +36,22 @@ def rough(value: float) -> str:
 
 
 def exponential(damage: float | None) -> str:
-    """A damage, in one form throughout, so that a column of them can be read down."""
+    """Write a damage with an exponent, so that a column of them can be read down."""
     return f"{damage:.2e}" if damage else number(damage)
 
 
 def short(value: float) -> str:
-    """A round number as briefly as it goes: 0.25, 40, 1e7."""
+    """Write a round number as briefly as it goes: 0.25, 40, 1e7."""
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:g}")
 
 
 def fixed(value: float | None) -> str:
-    """One decimal, as suits a temperature."""
+    """Write a number with one decimal, as suits a temperature."""
     return MISSING if value is None or math.isnan(value) else f"{value:.1f}"
 
 
 def probability(value: float | None) -> str:
-    """Four decimals, or as many more as show two digits of what is missing to 1."""
+    """Write a probability with four decimals, or as many more as show two digits of what is missing to 1."""
     if value is None or value < 0.001:
         return "≈ 0" if value and value < 1e-9 else number(value)
     if value > 1 - 1e-9:
@@ -60,39 +60,39 @@ def probability(value: float | None) -> str:
 
 
 def time_unit(seconds: float) -> tuple[str, float]:
-    """The largest unit of which that time has at least one, and its length in seconds."""
+    """Find the largest unit of which a time has at least one, and give its length in seconds too."""
     return next((unit for unit in _TIME_UNITS if seconds >= unit[1]), ("s", 1.0))
 
 
 def duration(seconds: float) -> str:
-    """0.0120 s, 90.0 s, 4.50 h, 365 days."""
+    """Write a time in a unit that suits it: 0.0120 s, 90.0 s, 4.50 h, 365 days."""
     unit, unit_s = time_unit(seconds / 2)
     return f"{number(seconds / unit_s)} {unit}"
 
 
 def life(years: float | None) -> str:
-    """A life in years, without the unit. A life without end is None, as in the summary."""
+    """Write a life in years, without the unit. None stands for a life without end, as in the summary."""
     return number(math.inf if years is None else years)
 
 
 def capped_life(years: float | None, most: float = LONGEST_YEARS, digits: int = 3) -> str:
-    """A life without the unit, where one beyond `most` years is only said to be so."""
+    """Write a life without the unit. Of one beyond `most` years, say only that it is beyond."""
     return f"over {most:,.0f}" if years is None or years > most else number(years, digits)
 
 
 def capped_km(km: float | None) -> str:
-    """A vehicle's life without the unit. One that is seldom driven outlasts any years, but not any
-    distance."""
+    """Write a vehicle's life in km, without the unit. A car that is seldom driven outlasts any years, but not
+    any distance."""
     return f"over {rough(_LONGEST_KM)}" if km is None or km > _LONGEST_KM else rough(km)
 
 
 def span(low: float | None, high: float | None) -> str:
-    """A range of lives without the unit: 6.1 to 33, 16 to over 100, over 100."""
+    """Write a range of lives without the unit: 6.1 to 33, 16 to over 100, over 100."""
     return " to ".join(dict.fromkeys(capped_life(each, digits=2) for each in (low, high)))
 
 
 def percent(share: float | None) -> str:
-    """A share of 1 in percent. One that is not quite 0 or 1 is never rounded to them."""
+    """Write a share of 1 in per cent. A share that is not quite 0 or 1 is never rounded to them."""
     if share is None or not math.isfinite(share):
         return MISSING
     if 0 < share < 0.0005:
@@ -103,19 +103,19 @@ def percent(share: float | None) -> str:
 
 
 def signed(share: float | None) -> str:
-    """A change, given as a share of 1, in percent."""
+    """Write a change, which is given as a share of 1, in per cent with its sign."""
     if share is None:
         return MISSING
     return f"{100 * share:+,.1f} %" if abs(share) >= 0.0005 else "0.0 %"
 
 
 def printable(text: str) -> str:
-    """Without control characters, changes of direction, or the undecodable bytes of a file's name."""
+    """Rid a text of control characters, changes of direction, and the undecodable bytes of a file's name."""
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def shortened(text: str, most: int) -> str:
-    """At most `most` characters, cut in the middle, because like names tend to differ at an end."""
+    """Shorten a text to `most` characters. It is cut in the middle, because like names differ at an end."""
     if len(text) <= most:
         return text
     tail = (most - 1) // 2
@@ -133,5 +133,5 @@ def _finite(value: Any) -> Any:
 
 
 def json_text(result: Any) -> str:
-    """A result as it is printed and stored, with `null` for what is not finite."""
+    """Encode a result as it is printed and stored, with `null` for what is not finite."""
     return json.dumps(_finite(result), indent=2, default=str)

@@ -16,7 +16,7 @@ from wearout.converters.topology import Topology
 
 
 def above(u: Floats) -> Floats:
-    """The share of the time that a three-level leg spends on the upper rail."""
+    """Find the share of the time that a three-level leg spends on the upper rail."""
     return np.maximum(u, 0)
 
 
@@ -37,7 +37,7 @@ class Bridge(Topology):
     cell = "bridge"
     drives = True
     modulations: ClassVar[dict[int, tuple[str, ...]]] = {3: ("space-vector", "sine")}
-    """By the number of phases, the default first."""
+    """The modulations that each number of phases allows, with the default first."""
     foreign_keys = (
         *("arm_inductor", "bleeding_resistor", "cabinet", "system.model", "system.submodule"),
         *("system.standby_ratio", "system.voltage_exponent", "system.correlation"),
@@ -103,8 +103,8 @@ class Bridge(Topology):
         return modulation, (1 - ratio) * np.pi / 2
 
     def capacitor_squares(self, ratio: Floats, modulation: float) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """With three phases, Kolar and Round's (2006). With one, the mean of (|u| − u²)·i² beside the part
-        at 2f."""
+        """Three phases follow Kolar and Round (2006). One phase has a part at 2f, and the mean of (|u| −
+        u²)·i²."""
         m, cos2 = modulation, np.sin(ratio * np.pi / 2) ** 2
         if self.phases == 3:
             return 0.0, 0.0, m * (math.sqrt(3) / (4 * np.pi) + cos2 * (math.sqrt(3) / np.pi - 9 * m / 16))

@@ -17,14 +17,14 @@ class Wave(NamedTuple):
     """What a chip sees at some angles of the period."""
 
     current: Floats
-    """Over Î. It is zero where the chip cannot conduct."""
+    """The current in parts of the amplitude Î. It is zero where the chip cannot conduct."""
     duty: Floats
     switches: Floats
-    """1 where it switches, and otherwise 0."""
+    """This is 1 where the chip switches, and otherwise 0."""
 
 
 class Conduction(NamedTuple):
-    """The drop is U + r·i, each linear in the temperature."""
+    """A chip's voltage drop U + r·i, in which U and r are each linear in the temperature."""
 
     reference_c: float
     threshold_v: float
@@ -33,8 +33,10 @@ class Conduction(NamedTuple):
     resistance_ohm_per_k: float
 
     def terms(self, first: Floats, second: Floats, reference_c: float) -> list[Floats]:
-        """A and B of the base, and of the slope, referred to another temperature. They follow from the
-        current and its square, each times the duty."""
+        """Find A and B of the base and of the slope, referred to the temperature `reference_c`.
+
+        `first` and `second` are the current and its square, each times the duty.
+        """
         warmer_k = reference_c - self.reference_c
         return [
             (self.threshold_v + self.threshold_v_per_k * warmer_k) * first,
@@ -74,15 +76,17 @@ class PositionLosses(NamedTuple):
     dead_time_s: float = 0.0
 
     def moments(self, wave: Wave) -> list[Floats]:
-        """duty·i, duty·i², and f_sw times i, i² and iⁿ. The terms are linear in these, so their means over
-        a period give the mean terms."""
+        """Find duty·i, duty·i², and f_sw times i, i² and iⁿ.
+
+        The loss terms are linear in these moments, so their means over a period give the mean terms.
+        """
         rate_hz = self.switching_frequency_hz * wave.switches
         conducted, switched = wave.duty * wave.current, rate_hz * wave.current
         power = rate_hz * wave.current**self.switching.exponent
         return [conducted, conducted * wave.current, switched, switched * wave.current, power]
 
     def terms(self, moments: Sequence[Floats], voltage: float = 1.0) -> Floats:
-        """A, B and C of the base (W) and then of the slope (W/K), along a first axis of six.
+        """Find A, B and C of the base (W) and then of the slope (W/K), along a first axis of six.
 
         `voltage` is in parts of the cell's. C leaves it out, as it leaves out Îⁿ.
         """
@@ -99,7 +103,7 @@ class PositionLosses(NamedTuple):
         return np.stack([*base, a_per_k + per_k * linear, b_per_k + per_k * square, per_k * power])
 
     def watts(self, terms: Floats, current_a: ArrayLike, voltage: ArrayLike = 1.0) -> tuple[Floats, Floats]:
-        """The base and the slope that those terms give at the amplitude Î."""
+        """Find the base and the slope that those terms give at the amplitude Î."""
         current, energy = np.asarray(current_a), self.switching
         power = (current > 0) * current**energy.exponent * np.asarray(voltage) ** energy.voltage_exponent
         base, slope = ((a + b * current) * current + c * power for a, b, c in (terms[:3], terms[3:]))
@@ -114,7 +118,7 @@ class InductorLosses(NamedTuple):
     w_per_a15: float = 0.0
 
     def loss_w(self, p_w2: ArrayLike, current_a2: ArrayLike, current_a15: ArrayLike) -> Floats:
-        """Being linear in P², Î² and Î^1.5, it also turns their means into the mean loss."""
+        """Find the loss. It is linear in P², Î² and Î^1.5, so their means give the mean loss."""
         return np.asarray(
             self.w_per_w2 * np.asarray(p_w2, dtype=np.float64)
             + self.w_per_a2 * np.asarray(current_a2, dtype=np.float64)

@@ -80,7 +80,7 @@ class HalfBridge(Topology):
 
     @property
     def mean_insertion(self) -> float:
-        """A submodule is inserted by n = this·(1 − m·sin θ)."""
+        """The factor c in the share of the time for which a submodule is inserted, n = c·(1 − m·sin θ)."""
         return self.dc_voltage_v / (2 * self.sharing * self.cell_voltage_v)
 
     def grid(self, voltage_v: float, frequency_hz: float) -> Grid:
@@ -106,14 +106,16 @@ class HalfBridge(Topology):
         return 2 * ratio, np.zeros_like(ratio)
 
     def capacitor_squares(self, ratio: Floats, modulation: float) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """The two harmonics of n·i (eqs 2.29 and 2.30). The first is misprinted: its middle term lacks k."""
+        """These are the two harmonics of n·i (eqs 2.29 and 2.30). The thesis's first lacks k in its middle
+        term."""
         share = self.mean_insertion**2 / 8
         return share * ((modulation**2 - 4) * ratio**2 + 1), share * modulation**2 / 4, 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class FullBridge(HalfBridge):
-    """Two legs in opposition. The insertion n may be negative, which lets m pass 1."""
+    """An MMC whose submodules have two legs in opposition. The insertion n may be negative, so m may pass
+    1."""
 
     submodule_voltage_v: float | None = None
 

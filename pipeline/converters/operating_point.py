@@ -13,7 +13,7 @@ from wearout.arrays import Floats
 
 
 class Grid(NamedTuple):
-    """`grid_voltage_v` is line to line, RMS. `reactance_ohm` lies between it and the converter."""
+    """A grid as a converter sees it. `grid_voltage_v` is line to line and RMS, behind `reactance_ohm`."""
 
     dc_voltage_v: float
     grid_voltage_v: float
@@ -26,7 +26,8 @@ class Grid(NamedTuple):
 
     @property
     def idle_modulation(self) -> float:
-        """m is in parts of U_dc/2 with three phases, and of U_dc with one."""
+        """The modulation index without current. It is in parts of U_dc/2 with three phases, and of U_dc with
+        one."""
         return math.sqrt(8 / 3 if self.phases == 3 else 2) * self.grid_voltage_v / self.dc_voltage_v
 
     @property
@@ -36,11 +37,11 @@ class Grid(NamedTuple):
 
 class OperatingPoint(NamedTuple):
     current_a: Floats
-    """Î, the amplitude of the AC current."""
+    """The amplitude Î of the AC current."""
     modulation: Floats
-    """m."""
+    """The modulation index m."""
     angle_rad: Floats
-    """φ, by which the current lags the converter's voltage."""
+    """The angle φ by which the current lags the converter's voltage."""
 
 
 def operating_point(grid: Grid, p_w: ArrayLike, q_var: ArrayLike) -> OperatingPoint:

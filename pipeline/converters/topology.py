@@ -26,7 +26,7 @@ class Position:
 
     name: str
     role: str
-    """Such as "upper" or "clamp"."""
+    """The word that tells it from the other switches or diodes, such as "upper" or "clamp"."""
     kind: Literal["switch", "diode"]
     sign: int
     duty: OfLeg
@@ -34,28 +34,31 @@ class Position:
     across: str | None = None
     """The switch that a diode lies across. It blocks as that does, and is its body diode in a MOSFET."""
     blocks: Mapping[float, OfLeg] = field(default_factory=dict)
-    """For each voltage that it blocks while running, in parts of the cell's, the share of the time."""
+    """The share of the running time for which it blocks each voltage. Voltages are in parts of the cell's."""
     idle_voltage: float = 0.0
-    """What it blocks while the converter does not switch."""
+    """The voltage that it blocks while the converter does not switch."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Topology(ABC):
-    """The waveforms of a period are set by the modulation index m and by φ, the current's lag. The mean
-    losses need only m and one number that the topology makes of both, its `ratio`."""
+    """A circuit, and the waveforms in its chips.
+
+    The waveforms of a period are set by the modulation index m and by the current's lag φ. The mean losses
+    need only m and one number that the topology makes of both, its `ratio`.
+    """
 
     dc_voltage_v: float
     parallel: int = 1
 
     title: ClassVar[str]
-    """With its article."""
+    """The topology's name with its article, such as "a two-level bridge"."""
     positions: ClassVar[tuple[Position, ...]]
-    """One of each. Those that mirror them half a period later are counted in `copies`."""
+    """The positions that differ. Those that mirror them half a period later are counted in `copies`."""
     cell: ClassVar[str]
     """What a cell is called."""
     arms: ClassVar[int] = 1
     banks: ClassVar[int] = 1
-    """Of capacitors in a cell, each at the cell's voltage."""
+    """How many banks of capacitors a cell has, each at the cell's voltage."""
     smooth: ClassVar[bool] = False
     """Whether no waveform has a step or a kink. Any that one has must lie at a multiple of 30° in θ."""
     alternating: ClassVar[bool] = True
@@ -69,17 +72,17 @@ class Topology(ABC):
     @property
     @abstractmethod
     def outline(self) -> str:
-        """Its title, with the choices that matter most."""
+        """The title, with the choices that matter most."""
 
     @property
     @abstractmethod
     def copies(self) -> int:
-        """Of each position in a cell, before any modules in parallel."""
+        """How many times a cell has each position, before any modules in parallel."""
 
     @property
     @abstractmethod
     def cell_voltage_v(self) -> float:
-        """What a chip switches, and a bank of capacitors holds."""
+        """The voltage that a chip switches, and that a bank of capacitors holds."""
 
     @property
     def bare_voltage_v(self) -> float:
@@ -92,7 +95,8 @@ class Topology(ABC):
 
     @property
     def modulation_described(self) -> float:
-        """Beyond it, the converter must modulate in a way that these waveforms leave out."""
+        """The modulation index beyond which the converter must modulate in a way that these waveforms leave
+        out."""
         return self.modulation_limit
 
     @property
@@ -105,49 +109,52 @@ class Topology(ABC):
 
     @abstractmethod
     def leg(self, theta: Floats, modulation: ArrayLike) -> Floats:
-        """The reference u at the voltage's angle θ. It is linear in m, but for a constant."""
+        """Give the leg's reference u at the voltage's angle θ. It is linear in m, but for a constant."""
 
     def current_shape(self, ratio: ArrayLike) -> tuple[Floats, float]:
-        """The leg's current over Î is offset + amplitude·sin(θ − φ). These are the two."""
+        """Give the offset and the amplitude in the leg's current, which is Î·(offset + amplitude·sin(θ −
+        φ))."""
         return np.zeros_like(ratio, np.float64), 1.0
 
     def peak_current_a(self, real_w: float, amplitude_a: float) -> float:
-        """In one module, at that real power and that Î."""
+        """Find the peak current in one module, at that real power and that amplitude Î."""
         return amplitude_a / self.parallel
 
     @abstractmethod
     def ratios(self, grid: Grid | None) -> Floats:
-        """The rows of its loss table: evenly spaced, and symmetric about zero."""
+        """Give the ratios at which the losses are tabulated. They are evenly spaced, and symmetric about
+        zero."""
 
     @abstractmethod
     def ratio(self, cosine: NDArray[np.floating], modulation: NDArray[np.floating]) -> NDArray[np.floating]:
-        """From cos φ and m."""
+        """Find the ratio from cos φ and m."""
 
     @abstractmethod
     def point(self, ratio: Floats, modulation: float) -> tuple[ArrayLike, Floats]:
-        """An m and a φ at which the chips' mean losses are those of this ratio and this m."""
+        """Find an m and a φ at which the chips' mean losses are those of this ratio and this m."""
 
     @abstractmethod
     def capacitor_squares(self, ratio: Floats, modulation: float) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """A bank's mean square current over Î²: at f, at 2f, and from switching. Each is quadratic in m."""
+        """Find a bank's mean square current over Î² at f, at 2f and from switching. Each is quadratic in
+        m."""
 
     def position(self, name: str) -> Position:
         return next(each for each in self.positions if each.name == name)
 
     def window_rad(self, position: Position, ratio: ArrayLike) -> Floats:
-        """The part of the period in which the current has the position's sign."""
+        """Find the part of the period in which the current has the position's sign."""
         offset, amplitude = self.current_shape(ratio)
         return np.asarray(np.pi + 2 * np.arcsin(np.clip(position.sign * offset / amplitude, -1, 1)))
 
     def in_window(self, position: Position, ratio: ArrayLike, angle_rad: ArrayLike, share: Floats) -> Floats:
-        """θ at that share of the window, which runs from −1/2 to 1/2."""
+        """Find θ at that share of the window, which runs from −1/2 to 1/2."""
         crest: Floats = np.asarray(angle_rad) + position.sign * np.pi / 2
         return crest + self.window_rad(position, ratio) * share
 
     def wave(
         self, position: Position, ratio: ArrayLike, modulation: ArrayLike, angle_rad: ArrayLike, theta: Floats
     ) -> Wave:
-        """What one module of the position sees at θ."""
+        """Find the current, the duty and the switching that one module of the position sees at θ."""
         offset, amplitude = self.current_shape(ratio)
         current = position.sign / self.parallel * (offset + amplitude * np.sin(theta - np.asarray(angle_rad)))
         leg = self.leg(theta, modulation)
@@ -161,8 +168,7 @@ class Topology(ABC):
         return self.position(position.across or position.name).idle_voltage
 
     def blocking(self, position: Position, modulation: float) -> dict[float, float]:
-        """For each voltage, in parts of the cell's, the share of a period for which the position blocks
-        it."""
+        """Find the share of a period for which the position blocks each voltage, in parts of the cell's."""
         leg = self.leg(np.radians(np.arange(360) + 0.5), modulation)
         blocks = self.position(position.across or position.name).blocks
         return {voltage: float(np.mean(share(leg))) for voltage, share in blocks.items()}

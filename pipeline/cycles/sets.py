@@ -18,19 +18,23 @@ COLUMNS = ("swing_k", "mean_c", "heating_s", "count")
 
 @dataclass(frozen=True)
 class Cycles:
-    """A row is one cycle, or the centroid of a bin of `count` like ones. `mean_c` is the swing's middle."""
+    """Rows of cycles. A row is one cycle, or the centroid of `count` like ones. `mean_c` is the swing's
+    middle."""
 
     swing_k: Floats
     mean_c: Floats
     heating_s: Floats
     count: Floats
     motion: dict[str, Floats] = field(default_factory=dict)
-    """At variable speed, `frequency_hz` at the hot end, and `speed_rpm` and `torque_nm` where they are known.
-    A hot end without current has those of the last sample that had one."""
+    """Further columns, which say under what conditions a row was found.
+
+    At variable speed they are `frequency_hz` at the hot end, and `speed_rpm` and `torque_nm` where those are
+    known. A hot end without current has the values of the last sample that had one.
+    """
 
     @classmethod
     def joined(cls, *sets: "Cycles") -> "Cycles":
-        """A set that lacks some part of the `motion` of others has NaN there."""
+        """Join sets one after the other. A set that lacks a column of `motion` gets NaN there."""
         motion = {
             name: np.concatenate([each.motion.get(name, each.count * np.nan) for each in sets])
             for name in dict.fromkeys(name for each in sets for name in each.motion)
@@ -43,7 +47,8 @@ class Cycles:
         return Cycles(**{name: getattr(self, name)[selection] for name in COLUMNS}, motion=motion)
 
     def condensed(self) -> "Cycles":
-        """Fewer rows, in coarser bins: good for the ratio of two damages, not for a damage itself."""
+        """Put the rows in coarser bins, which is good for the ratio of two damages but not for a damage
+        itself."""
         if self.count.size == 0:
             return self
         log_heating = np.log(self.heating_s)

@@ -19,7 +19,7 @@ _BLOCK_SAMPLES = 200_000
 
 
 def stages_read(stage: str) -> tuple[str, ...]:
-    """The losses are not stored. They follow from the power and the temperatures."""
+    """Name the stages that a series is read from. The losses are not stored, but follow from two others."""
     return ("power", "thermal") if stage == "losses" else (stage,)
 
 
@@ -45,7 +45,7 @@ def _losses(run: Run, span: range) -> Iterator[Chunk]:
 
 
 def chunks(run: Run, stage: str, span: range, columns: Sequence[str] | None = None) -> Iterator[Chunk]:
-    """Of a stored stage, only the `columns` are read."""
+    """Read a span of a series in chunks. Of a stored stage, only the `columns` are read."""
     return _losses(run, span) if stage == "losses" else read_rows(path_of(run, stage), columns, span)
 
 

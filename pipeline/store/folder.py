@@ -24,7 +24,7 @@ import xxhash
 from wearout.errors import InputError
 
 FORMAT = 1
-"""Of the output folder, its stages and its summary."""
+"""The version of the format of the output folder, its stages and its summary."""
 
 SHORTCUT_BYTES = 32_000_000
 """For a larger file, an unchanged size and time may stand in for its checksum."""
@@ -42,7 +42,7 @@ _WRITTEN_COPY = Path("stages", "written-by-wearout.json")
 
 
 def output_folder(out: str | os.PathLike[str] | None, study_name: str) -> "Folder":
-    """The folder that the user named, or else the study's own below `wearout-out`."""
+    """Give the folder that the user named, or else the study's own below `wearout-out`."""
     return Folder(Path("wearout-out", study_name) if out is None else Path(os.path.expanduser(out)))  # noqa: PTH111
 
 
@@ -59,7 +59,7 @@ def digest_of(value: Any) -> str:
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """The object in a file of ours, or an empty one where the file is missing or spoilt."""
+    """Read the object in a file of ours. A file that is missing or spoilt gives an empty one."""
     try:
         value = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):
@@ -68,20 +68,23 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def sealed(content: Mapping[str, Any]) -> bytes:
-    """As JSON, with a checksum of its own."""
+    """Encode `content` as JSON, with a checksum of its own."""
     text = json.dumps(content)
     return f'{text[:-1]}{", " * bool(content)}"checksum": "{digest_of(json.loads(text))}"}}'.encode()
 
 
 def read_sealed(path: Path) -> dict[str, Any]:
-    """What `sealed` was given, or nothing where the file is missing or spoilt."""
+    """Read back what `sealed` was given. A file that is missing or spoilt gives an empty dict."""
     content = read_json(path)
     refuse_newer(path, content)
     return content if content.pop("checksum", None) == digest_of(content) else {}
 
 
 def move(source: Path, target: Path) -> None:
-    """Windows refuses while a virus scanner or another run has either open, so this tries for a second."""
+    """Move a file or a folder into place.
+
+    Windows refuses while a virus scanner or another run has either open, so this tries for a second.
+    """
     for pause_s in (0.02, 0.1, 0.3, 0.6):
         with contextlib.suppress(PermissionError):
             source.replace(target)
@@ -100,20 +103,20 @@ def refuse_newer(path: Path, content: Mapping[str, Any]) -> None:
 
 
 class Folder:
-    """Reading needs no more than this object. Writing needs `working`."""
+    """An output folder. It can be read at any time, and written only within `working`."""
 
     def __init__(self, path: Path, lender: "Folder | None" = None) -> None:
-        """Where `lender` has a run's profile and power, they are read from there."""
+        """`lender` is another folder, from which a run's profile and power are read if it has them."""
         self.path, self.lender = path.absolute(), lender
         self._private = self.path / ".wearout"
         self.aside = self._private / "aside"
-        """An output folder for runs that only serve a report. Pruning removes it."""
+        """The place of an output folder for runs that only serve a report. Pruning removes it."""
         self.scratch: Path | None = None
         self.recall("store")  # Refuses a newer format.
 
     @contextlib.contextmanager
     def lock(self) -> Iterator[None]:
-        """Held for a moment by whoever changes what the folder holds."""
+        """Hold the lock that anyone takes, for a moment, who changes what the folder holds."""
         lock = filelock.FileLock(self._private / "lock")
         try:
             held = lock.acquire(LOCK_WAIT_S / 60)
@@ -151,7 +154,7 @@ class Folder:
 
     @contextlib.contextmanager
     def tidying(self) -> Iterator[int]:
-        """Holds `lock`, with the leftovers cleared. Gives the number of runs that are under way."""
+        """Hold the lock, clear what dead runs have left, and give the number of runs that are under way."""
         with self._faults_explained():
             (self._private / "work").mkdir(parents=True, exist_ok=True)
             with self.lock():
@@ -159,7 +162,7 @@ class Folder:
 
     @contextlib.contextmanager
     def working(self) -> Iterator[Path]:
-        """A scratch folder of this run's own. A failure to write ends in an `InputError`."""
+        """Give this run a scratch folder of its own. A failure to write ends in an `InputError`."""
         if self.scratch is not None:
             yield self.scratch
             return
@@ -182,7 +185,8 @@ class Folder:
                 Path(alive.lock_file).unlink()
 
     def _clear_leftovers(self) -> int:
-        """Removes the scratch of runs that have died, and counts the living. The caller holds `lock`."""
+        """Remove the scratch folders of runs that have died, and count the others. The caller holds the
+        lock."""
         living = 0
         for name in {path.stem for path in (self._private / "work").iterdir()}:
             if not re.fullmatch(r"[0-9a-f]{12}", name):
@@ -203,8 +207,10 @@ class Folder:
         move(self._draft(sealed(value)), self._private / f"{name}.json")
 
     def _written(self) -> dict[str, list[str]]:
-        """The checksums of the result files that we wrote. The record's copy lies with the stages, so that it
-        outlives either folder: a copy or an archive often leaves out the hidden one."""
+        """Give the checksums of the result files that we wrote.
+
+        A copy of that record lies with the stages, since an archive often leaves out the hidden folder.
+        """
         return self.recall("written") or read_sealed(self.path / _WRITTEN_COPY)
 
     def _note_written(self, written: Mapping[str, list[str]]) -> None:
@@ -220,7 +226,7 @@ class Folder:
         return path
 
     def claim(self, names: Iterable[str]) -> None:
-        """Refuses, before any work is done, to go on where a result would replace a stranger's file."""
+        """Refuse to begin any work whose results would replace a file that is not ours."""
         # A file is on record before it appears, so this order is safe beside another run.
         present = [name for name in names if os.path.lexists(self.path / name)]
         written = self._written()
@@ -235,8 +241,10 @@ class Folder:
             refuse_newer(self.path / "summary.json", read_json(self.path / "summary.json"))
 
     def write(self, files: Mapping[str, str | bytes], outdates: Collection[str] = ()) -> None:
-        """Puts result files in place, each whole, and removes our earlier ones that match a pattern of
-        `outdates`. One that was edited since we wrote it is kept beside it."""
+        """Put result files in place, each whole, and remove our earlier ones that match one of `outdates`.
+
+        A file that was edited since we wrote it is kept beside the new one.
+        """
         with self.working():
             contents = {
                 name: text.encode() if isinstance(text, str) else text for name, text in files.items()

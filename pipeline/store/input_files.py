@@ -28,8 +28,11 @@ def _look(path: Path) -> list[int]:
 
 
 class InputFiles:
-    """A profile is too large to hold, so no file is held. Each has its `checksum` taken before it is read,
-    and nothing that follows from it is stored until `check_unchanged` has passed."""
+    """The input files of one run.
+
+    A profile is too large to hold, so each file has its `checksum` taken before it is read, and nothing that
+    follows from it is stored until `check_unchanged` has passed.
+    """
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
@@ -46,7 +49,8 @@ class InputFiles:
         return self._seen[path].checksum
 
     def _see(self, path: Path) -> _Seen:
-        """A large file's checksum is remembered for as long as the file looks the same."""
+        """Give a file's checksum. That of a large file is remembered for as long as the file looks the
+        same."""
         size, modified_ns, changed_ns, _ = look = _look(path)
         if size <= SHORTCUT_BYTES or abs(time.time() - max(modified_ns, changed_ns) / 1e9) < SETTLED_S:
             return _Seen(look, checksum(path), False)
@@ -59,7 +63,7 @@ class InputFiles:
         return _Seen(look, found, True)
 
     def check_unchanged(self) -> None:
-        """Raises `InputChanged`."""
+        """Raise `InputChanged` if any file has changed since its checksum was taken."""
         for path, seen in self._seen.items():
             try:
                 same = _look(path) == seen.look and (seen.look_suffices or checksum(path) == seen.checksum)

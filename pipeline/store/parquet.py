@@ -1,7 +1,6 @@
-"""Stage tables as Parquet.
+"""Write and read the stages' tables as Parquet.
 
-Arrays pass through their buffers, because pyarrow's own conversions import pandas, which takes longer
-than a whole resumed run.
+Arrays pass through their buffers, because pyarrow's own conversions would import pandas into every run.
 """
 
 import contextlib
@@ -83,11 +82,12 @@ def _arrow(column: NDArray[Any] | Labels) -> pa.Array:
 
 
 class TableWriter:
-    """Writes each `append` as one row group, or as several in a series in time. The metadata key `wearout`
-    holds format, units and provenance.
+    """Writes a table piece by piece. Each `append` makes one row group, or several in a series in time.
 
-    The table's first `late_rows` may be appended last, after `rewind`. Room is left for them at the start of
-    the file; Parquet allows the gap that remains.
+    The metadata key `wearout` holds the format, the units and the provenance.
+
+    The first `late_rows` may be appended last, after `rewind`, as the lead-in of a repeating profile is. Room
+    is left for them at the start of the file, and Parquet allows the gap that remains.
     """
 
     def __init__(
@@ -143,7 +143,10 @@ class TableWriter:
                 self._put_first(self._sink.getvalue().to_pybytes())
 
     def _put_first(self, late: bytes) -> None:
-        """`late` is a Parquet file of its own: its row groups, its footer, and that footer's length."""
+        """Put the late rows into the room that was left for them, and write a footer that lists them first.
+
+        `late` is a Parquet file of its own: its row groups, its footer, and the length of that footer.
+        """
         rest, joined = self._footers
         joined.append_row_groups(rest)
         footer = io.BytesIO()
@@ -163,7 +166,7 @@ def _ending_bytes(last_eight: bytes) -> int:
 
 
 def write_table(path: Path, recipe: Recipe, row_groups: Iterable[Columns]) -> None:
-    """Without row groups it writes nothing."""
+    """Write a stage's table from its row groups. Without any, no file is written."""
     with contextlib.closing(TableWriter(path, recipe)) as writer:
         for columns in row_groups:
             writer.append(columns)
@@ -172,15 +175,17 @@ def write_table(path: Path, recipe: Recipe, row_groups: Iterable[Columns]) -> No
 def read_row_groups(
     path: Path, columns: Sequence[str] | None, only: int | None = None
 ) -> Iterator[dict[str, Any]]:
-    """Each row group, or the one of that number, as read-only arrays. The columns, or else all, must be
-    floats."""
+    """Read each row group, or only the one of that number, as read-only arrays.
+
+    The `columns`, or else all, must hold floats.
+    """
     with pq.ParquetFile(path) as file:
         for number in range(file.num_row_groups) if only is None else [only]:
             yield _row_group(file, number, columns)
 
 
 def read_rows(path: Path, columns: Sequence[str] | None, rows: range) -> Iterator[dict[str, Any]]:
-    """Those rows, from only the row groups that hold them."""
+    """Read some rows of a table, from only the row groups that hold them."""
     with pq.ParquetFile(path) as file:
         first, metadata = 0, file.metadata
         for number in range(file.num_row_groups):

@@ -28,7 +28,7 @@ from wearout.store.input_files import InputFiles
 
 STAGES = ("profile", "power", "losses", "thermal", "cycles", "damage", "reliability")
 LONG_STAGES = ("profile", "power", "thermal")
-"""Those with a row for each sample."""
+"""The stages that have a row for each sample."""
 
 _MANIFEST = "manifest.json"
 
@@ -39,13 +39,13 @@ class Recipe:
 
     stage: str
     algorithm: int
-    """Raised whenever a change to the code changes the stage's content."""
+    """The version of the code that computes the stage."""
     inputs: dict[str, Any]
     """The study values that it reads, and the checksums of its files."""
     parent: str | None
     """The key of the stage before it."""
     runs: dict[str, "Recipe"] = field(default_factory=dict)
-    """Where it only joins the same stage of several missions: theirs, by their names."""
+    """The missions' own recipes by their names, where this one only joins them."""
 
     @cached_property
     def key(self) -> str:
@@ -62,11 +62,11 @@ class Stored:
     recipe: Recipe
     facts: dict[str, Any]
     path: Path | None
-    """Of the table; None where a long series was not kept."""
+    """The path of the stage's table. It is None where a long series was not kept."""
     runs: tuple["Stored", ...] = ()
     """The missions' own stages, where it joins them."""
     last_read: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
-    """What its reader last made of the table, since a run asks for the same part several times."""
+    """A cache of what a reader last made of the table, since a run asks for the same rows several times."""
 
 
 class DamagedStage(Exception):
@@ -95,7 +95,8 @@ class Store:
         return self._stages / name
 
     def manifest(self, recipe: Recipe) -> dict[str, Any] | None:
-        """None where the stage is not stored. Raises `DamagedStage`."""
+        """Read a stage's manifest, or return None if the stage is not stored. A damaged one raises
+        `DamagedStage`."""
         path = self.place(recipe) / _MANIFEST
         if not path.parent.exists():
             return None
@@ -105,8 +106,10 @@ class Store:
         return manifest
 
     def find(self, recipe: Recipe, *, to_read: bool = False) -> Stored | None:
-        """The stage if it is stored. Its table's checksum is verified, unless it is large, looks
-        untouched and is not `to_read`. Raises `DamagedStage`."""
+        """Find a stage, or return None if it is not stored. A damaged one raises `DamagedStage`.
+
+        The table's checksum is verified, unless the table is large, looks untouched and is not `to_read`.
+        """
         manifest = self.manifest(recipe)
         if manifest is None:
             return None
@@ -125,14 +128,14 @@ class Store:
         return Stored(recipe, manifest["facts"], path)
 
     def draft(self, recipe: Recipe) -> Path:
-        """Where to write the stage's table, within `Folder.working`."""
+        """Give the path at which to write a stage's table. The caller must be within `Folder.working`."""
         assert self.folder.scratch is not None
         place = self.folder.scratch / self.place(recipe).name
         place.mkdir(exist_ok=True)
         return place / f"{recipe.stage}.parquet"
 
     def publish(self, recipe: Recipe, facts: dict[str, Any]) -> Stored:
-        """Moves the draft into the store. There need be no table."""
+        """Move a stage's draft into the store, with its result as `facts`. The draft need have no table."""
         draft, place = self.draft(recipe), self.place(recipe)
         table = None
         if draft.exists():
@@ -155,7 +158,7 @@ class Store:
         return Stored(recipe, manifest["facts"], place / draft.name if table else None)
 
     def _twin(self, recipe: Recipe, manifest: dict[str, Any]) -> Stored | None:
-        """The same stage, whole, from an earlier or a concurrent run, which may be reading it now."""
+        """Find the same stage, whole, from an earlier or a concurrent run, which may be reading it now."""
         with contextlib.suppress(DamagedStage):
             stored = self.find(recipe, to_read=True)
             same = stored is not None and digest_of(stored.facts) == digest_of(manifest["facts"])
@@ -164,7 +167,7 @@ class Store:
         return None
 
     def entries(self) -> list[Entry]:
-        """Every stored stage, in the pipeline's order and then by age."""
+        """List every stored stage, in the pipeline's order and then by age."""
         current = {
             f"{stage}-{each['key']}"
             for stage, latest in self.folder.recall("latest").items()
@@ -183,7 +186,7 @@ class Store:
         return [path for path in (place / f"{stage}.parquet", place / _MANIFEST) if path.is_file()]
 
     def prune(self) -> list[Entry]:
-        """Removes the stages that the latest run did not use, and returns them."""
+        """Remove the stages that the latest run did not use, and return them."""
         # It writes nothing but locks, since a full disk is when it is needed.
         with self.folder.tidying() as others:
             if others:

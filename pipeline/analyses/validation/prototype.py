@@ -24,7 +24,7 @@ _CHOSEN = "The thermal values were chosen to meet it, so it validates nothing."
 
 
 def _settled(case: str, folder: Folder) -> list[Mapping[str, Heat]]:
-    """The parts of each group of submodules, hottest first, from a run at that constant load."""
+    """Run a case at the constant load, and give the parts of each group of submodules, hottest first."""
     load = pd.DataFrame({"p_w": [_P_W] * 4, "q_var": _Q_VAR, "ambient_c": _AMBIENT_C})
     setup = load_study(case, {"profile.step_s": 1}, profile=load)
     return list(run_stages(setup, folder, until="thermal").thermal.groups)
