@@ -1,13 +1,29 @@
 """`wearout init` writes a study file to start from."""
 
 import contextlib
+import tomllib
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wearout.errors import InputError
+from wearout.study.merging import flattened, numbered
 from wearout.study.study_file import DEFAULT_CASE, case_names, case_path
+
+
+def _create(path: Path, content: bytes, remedy: str) -> None:
+    """Write a new file whole, or else leave nothing of it."""
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        raise InputError(f"{path} exists already, and is left alone. {remedy}") from None
+    except OSError as error:
+        if error.filename is None:  # It was opened, and so is ours.
+            with contextlib.suppress(OSError):
+                path.unlink()
+        raise InputError(f"{path} cannot be written: {error.strerror}. {remedy}") from None
 
 
 def init(
@@ -16,19 +32,20 @@ def init(
         "study.toml"
     ),
 ) -> None:
-    """Write a commented study file to start from."""
-    content = case_path(case).read_bytes()
+    """Write a commented study file to start from, and any table that it reads."""
+    source = case_path(case)
     path = out / "study.toml" if out.is_dir() else out
-    try:
-        with path.open("xb") as file:
-            file.write(content)
-    except FileExistsError:
-        raise InputError(f"{path} exists already, and is left alone. Name another file with --out.") from None
-    except OSError as error:
-        if error.filename is None:  # It was opened, and so is ours.
-            with contextlib.suppress(OSError):
-                path.unlink()
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Name another file with --out."
-        ) from None
+    values = flattened(numbered(tomllib.loads(source.read_text(encoding="utf-8"))))
+    tables = {
+        path.parent / name: (source.parent / name).read_bytes()
+        for key, name in values
+        if key.endswith("file")
+    }
+    _create(path, source.read_bytes(), "Name another file with --out.")
+    for table, content in tables.items():
+        if table.exists():
+            print(f"The study reads {table}, which exists already and is left alone.")
+        else:
+            _create(table, content, f"The study {path} needs it. Name another folder with --out.")
+            print(f"Wrote {table}, which the study reads.")
     print(f"Wrote {path}. Edit it, and then: wearout run {path}")

@@ -3,6 +3,7 @@ import re
 import pytest
 
 import wearout
+from support import invoke
 from wearout.study.loading import load_study
 from wearout.study.study_file import case_names, case_path
 
@@ -10,12 +11,14 @@ pytestmark = pytest.mark.usefixtures("own_arm_only")
 
 CASES = [
     "battery-1500v",
+    "crane-90kw",
     "ev-800v",
     "hvdc-1gw",
     "mvdc-10mva",
     "prototype-15kva",
     "prototype-cabinet",
     "pv-100kw",
+    "pv-boost-25kw",
     "pv-single-phase",
     "wind-2mw",
     "wind-30mw",
@@ -55,6 +58,20 @@ def test_a_large_wind_case_peaks_near_90_c_at_rated_power_on_a_hot_day(case, tmp
     summary = wearout.run(case, tmp_path / "out", profile=profile, until="cycles").summary
     assert summary["components"]["S2"]["temperature_peak_c"] == pytest.approx(90, abs=4)
     assert "modulation" not in " ".join(summary["warnings"])
+
+
+def test_init_writes_the_table_that_a_case_reads_and_keeps_an_edited_one(tmp_path):
+    invoke("init", "crane-90kw", "--out", tmp_path)
+    assert (
+        wearout.run(tmp_path / "study.toml", tmp_path / "a", until="profile").summary["profile"]["samples"]
+        == 120
+    )
+    (tmp_path / "crane-lift.csv").write_text("duration_s,torque_nm,speed_rpm\n7,500,1000\n3,0,0\n")
+    assert "left alone" in invoke("init", "crane-90kw", "--out", tmp_path / "other.toml").output
+    assert (
+        wearout.run(tmp_path / "other.toml", tmp_path / "b", until="profile").summary["profile"]["samples"]
+        == 10
+    )
 
 
 def test_the_cabinet_spans_the_measured_temperatures():
