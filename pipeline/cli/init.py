@@ -8,8 +8,13 @@ from typing import Annotated
 import typer
 
 from wearout.errors import InputError
-from wearout.study.merging import flattened, numbered
 from wearout.study.study_file import DEFAULT_CASE, case_names, case_path
+
+
+def _files_named(case: Path) -> list[str]:
+    """List the files that a built-in case reads, which lie beside it."""
+    tables = [each for each in tomllib.loads(case.read_text("utf-8")).values() if isinstance(each, dict)]
+    return [name for table in tables for key, name in table.items() if key.endswith("file")]
 
 
 def _create(path: Path, content: bytes, remedy: str) -> None:
@@ -35,17 +40,16 @@ def init(
     """Write a commented study file to start from, and any table that it reads."""
     source = case_path(case)
     path = out / "study.toml" if out.is_dir() else out
-    values = flattened(numbered(tomllib.loads(source.read_text(encoding="utf-8"))))
-    tables = {
-        path.parent / name: (source.parent / name).read_bytes()
-        for key, name in values
-        if key.endswith("file")
-    }
     _create(path, source.read_bytes(), "Name another file with --out.")
-    for table, content in tables.items():
+    for name in _files_named(source):
+        table = path.parent / name
         if table.exists():
             print(f"The study reads {table}, which exists already and is left alone.")
         else:
-            _create(table, content, f"The study {path} needs it. Name another folder with --out.")
+            _create(
+                table,
+                (source.parent / name).read_bytes(),
+                f"The study {path} needs it. Name another folder with --out.",
+            )
             print(f"Wrote {table}, which the study reads.")
     print(f"Wrote {path}. Edit it, and then: wearout run {path}")
