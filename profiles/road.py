@@ -31,8 +31,9 @@ _LONGEST_S = 10
 """The longest glitch that is interpolated, and the longest time between two fixes."""
 _COARSEST_M_S = 0.45
 """No logger resolves a speed more coarsely than in whole miles an hour."""
-_CODES = (-1, 255)
-"""What GPS receivers and OBD write for no reading, in the file's own unit."""
+_CODES = {-1: 0.0, 255: 0.9}
+"""What GPS receivers and OBD write for no reading, in the file's own unit. Each is a real speed in a log
+whose other speeds pass this share of it."""
 _BLOCK_ROWS = 1 << 17
 """The rows that are judged together. The result thus does not depend on how a file is cut into batches."""
 
@@ -65,9 +66,9 @@ def _refresh_s(time_s: Doubles, speed: Doubles) -> float:
 def _coded(speed: Doubles, unit: Unit) -> Mask:
     """Mark a code for no reading, unless the vehicle comes near that value at other times."""
     found = np.zeros(len(speed), np.bool_)
-    for code in _CODES:
+    for code, share in _CODES.items():
         equal = speed == np.float32(code * unit.factor)
-        if equal.any() and not np.any(speed[~equal] / (code * unit.factor) > 0.9):
+        if equal.any() and not np.any(speed[~equal] / (code * unit.factor) > share):
             found |= equal
     return found
 

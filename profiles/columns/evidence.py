@@ -10,6 +10,7 @@ from wearout.profiles.columns.codes import WEATHER_CODES, Floats
 from wearout.profiles.columns.headings import Heading
 from wearout.profiles.columns.sample import Sample
 from wearout.profiles.limits import is_much
+from wearout.profiles.needs import Needs
 from wearout.profiles.tables import units
 from wearout.profiles.tables.units import Unit
 
@@ -17,11 +18,12 @@ _AUXILIARY_V = 60
 """Assumed: a vehicle's auxiliary battery of 12, 24 or 48 V stays below this."""
 
 
-def against_role(role: str, heading: Heading, sample: Sample, main: str, low_voltage: bool) -> str | None:
+def against_role(role: str, heading: Heading, sample: Sample, main: str, needs: Needs) -> str | None:
     """Doubt that a column is what its name suggests, beside the main quantity of the role `main`."""
     if heading.label == CARRIED[role].column:
         return None
-    if role == "dc_voltage" and not low_voltage:
+    # Without a study to say otherwise, a drive that is no vehicle's may well have a link of 48 V.
+    if role == "dc_voltage" and not needs.low_voltage and (needs.leads or main == "speed"):
         highest_v = float(np.fmax.reduce(sample.values(heading)))
         if (0 if heading.unit else 5) < highest_v < _AUXILIARY_V:
             return f"it stays below {_AUXILIARY_V} V, like an auxiliary battery and unlike this DC link"

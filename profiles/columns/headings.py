@@ -120,7 +120,7 @@ def _take_unit(text: str) -> tuple[Unit | None, str]:
     if re.fullmatch(r"V\([dsh]\)", text):
         return VOLT, text
     # After a unit of power, as in `Energy Wh (A)`, a single letter is a phase.
-    unit, rest = _in_words(re.sub(r"[\[(]([ABC])[\])]", r"phase\1", text))
+    unit, rest = _in_words(re.sub(r"[\[(]([ABC])[\])]", lambda phase: f"phase{ord(phase[1]) - 64}", text))
     if "phase" in rest and unit and unit.kind.endswith(("power", "energy", "reactive")):
         return unit, rest
     for bracket in reversed(list(_BRACKETS.finditer(text))):

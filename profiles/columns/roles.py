@@ -187,7 +187,7 @@ class Chooser:
                 continue
             if not self._has_readings(group):
                 why, sentences = "it holds no readings", roles.remarks
-            elif doubt := evidence.against_role(key, group[0], self._sample, main, self._needs.low_voltage):
+            elif doubt := evidence.against_role(key, group[0], self._sample, main, self._needs):
                 why, sentences = f"{doubt}. To use it all the same, name it in profile.{key}", roles.doubts
             else:
                 plausible.append(group)

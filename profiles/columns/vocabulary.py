@@ -146,7 +146,7 @@ def power(heading: Heading) -> Rank:
     measured, total = rest
     kind = (by_name, heading.kind == "power", bool(heading.unit))
     # Among equals, `Power` is the whole of `Power 1` and `Power 2`.
-    entire = (heading.has(r"total\w*|tot|gesamt\w*|sum|summe"), not heading.has(r"\d+"))
+    entire = (heading.has(r"total\w*|tot|gesamt\w*|sum|summe"), not heading.has(r"\d+|[abc]$"))
     own = not is_side_load(heading)
     return (actual, per_step, whole, *kind, measured, heading.has(_LOAD), total, own, *entire)
 
@@ -326,7 +326,7 @@ def shaft_speed(heading: Heading) -> Rank:
 def grade(heading: Heading) -> Rank:
     words = r"\w*grade|gradient|slope|incline|inclination|\w*steigung|pente|(road|strassen?) ?(angle|neigung)"
     # The last word of `road_grad` passes for a unit, the German degree.
-    fits = heading.has(words) or re.match(r"(?i)\W*(road.?)?grad\b", heading.label)
+    fits = heading.has(words) or re.match(r"(?i)\W*(road.?)?grad(?![a-z])", heading.label)
     if not fits or not is_mean(heading) or heading.has(r"centigrade|upgrade|temp\w*"):
         return None
     return (heading.kind in ("", "share"), heading.kind == "angle")

@@ -70,7 +70,7 @@ def _continues(upper: Row, names: Row, used: list[int]) -> bool:
         return False
     if upper.cells[0].upper().startswith("TOA") or upper.cells[0].endswith((":", "=")):
         return False
-    if _gives_units(upper) and upper.width > 2:
+    if _gives_units(upper) and (upper.width > 2 or not upper.cells[0] or parse_unit(upper.cells[0])):
         return True
     given = [names.cells[index] for index in used if index < len(names.cells)]
     if len(set(given)) < len(given) or not all(given):

@@ -59,3 +59,13 @@ def test_public_files(name, capsys):
     assert (shown["rows"], shown["step_s"]) == (rows, step_s)
     assert {key: shown["mean"][key] for key in means} == pytest.approx(means, rel=1e-6, abs=5e-5)
     assert mentioned in text
+
+
+def test_a_study_shows_what_its_run_would_read(tmp_path):
+    (tmp_path / "log.csv").write_text("time_s,Speed (km/h),Battery power (kW)\n0,36,5\n1,36,7\n")
+    (tmp_path / "car.toml").write_text('case = "ev-800v"\n[[mission]]\nfile = "log.csv"\n')
+    assert cli_json("inspect", tmp_path / "log.csv")["mean"] == {"power_w": 6000}
+    for arguments in (["ev-800v", tmp_path / "log.csv"], ["ev-800v", "--profile", tmp_path / "log.csv"]):
+        assert cli_json("inspect", *arguments)["mean"] == {"speed_m_s": 10}
+    assert cli_json("inspect", tmp_path / "car.toml")["missions"]["log"]["mean"] == {"speed_m_s": 10}
+    assert "made up" in refusal("inspect", "ev-800v")
