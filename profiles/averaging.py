@@ -26,7 +26,7 @@ class _Averaged:
         self._left_over = 0
 
     def _sums(self, block: Chunk, starts: NDArray[np.intp]) -> NDArray[np.float64]:
-        """A row for each column. The deviation's row holds the wind's mean square."""
+        """Sum each column from each of `starts` to the next. The deviation's row sums the wind's square."""
         sums = np.zeros((len(self.columns), starts.size))
         for row, name in zip(sums, self.columns, strict=True):
             if name == "wind_std_m_s":
@@ -73,7 +73,7 @@ class _Averaged:
 
 
 def average(profile: Profile, step_s: float) -> Profile:
-    """Means over blocks of `step_s`, a whole multiple of the profile's step.
+    """Average a profile over blocks of `step_s`, which is a whole multiple of its own step.
 
     Wind also gets its deviation within each block, which includes the source's own and is unknown (NaN)
     where any of those is. A tail that does not fill a block is left out, with a warning.

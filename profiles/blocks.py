@@ -36,7 +36,7 @@ def fixed_blocks(
 
 
 def blocks_with_neighbours(chunks: Iterable[Chunk], samples: int) -> Iterator[Chunk]:
-    """`fixed_blocks`, each with the sample before it and the one after. The series' ends are repeated."""
+    """Yield `fixed_blocks`, each with one sample of either neighbour. The series' ends are repeated."""
     blocks = fixed_blocks(chunks, samples)
     block = next(blocks, None)
     before = {name: column[:1] for name, column in (block or {}).items()}

@@ -8,7 +8,7 @@ from wearout.profiles.errors import ProfileError
 
 
 def natural_key(path: Path) -> list[tuple[int, str]]:
-    """Orders `2.csv` before `10.csv`, in any letter case."""
+    """Order `2.csv` before `10.csv`, in any letter case."""
     parts = re.split(r"([0-9]{1,18})", path.as_posix().casefold())
     return [(int(part), "") if index % 2 else (-1, part) for index, part in enumerate(parts)]
 
@@ -37,7 +37,7 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
 
 
 def expand(patterns: list[str], folder: Path) -> list[Path]:
-    """The files that names and patterns stand for, each once. Relative ones start from `folder`."""
+    """Give the files that names and patterns stand for, each once. Relative ones start from `folder`."""
     if not patterns or not all(pattern.strip() for pattern in patterns):
         raise ProfileError("The profile's file name is empty. Give profile.file or --profile a file.")
     files: dict[Path, None] = {}

@@ -33,5 +33,5 @@ MAX_IDLE_YEARS = 1
 
 
 def is_much(count: int, total: int) -> bool:
-    """Whether a repair of so many rows needs the user's word: a tenth of them, or more in a short file."""
+    """Tell whether to ask before repairing `count` rows: above a tenth of all, or more in a short file."""
     return count > min(max(4, 0.1 * total), max(2, 0.4 * total))

@@ -19,7 +19,7 @@ _COLUMNS = {"wind": ("wind_m_s", "wind_std_m_s", "ambient_c"), "load": ("p_pu", 
 
 
 def red_noise(rng: np.random.Generator, samples: int, memory: float) -> NDArray[np.float64]:
-    """Standard normal noise whose correlation falls as exp(−lag / memory), both counted in samples."""
+    """Draw standard normal noise whose correlation falls as exp(−lag / memory), both counted in samples."""
     length = 1 << (samples + round(10 * memory)).bit_length()
     keep = math.exp(-1 / memory)
     response = math.sqrt(1 - keep**2) / (1 - keep * np.exp(-2j * np.pi * np.fft.rfftfreq(length)))
@@ -35,12 +35,12 @@ def wave(day: NDArray[np.float64], period_days: float, peak_day: float) -> NDArr
 
 
 def _ambient_c(day: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.float64]:
-    """A converter hall around 28 °C, warmest in July and in the afternoon."""
+    """Make up the air of a converter hall: around 28 °C, warmest in July and in the afternoon."""
     return 28 + 4 * wave(day, _YEAR_DAYS, 200) + 2 * wave(day, 1, 15 / 24) + red_noise(rng, len(day), 432)
 
 
 def _wind(day: NDArray[np.float64], rng: np.random.Generator) -> Chunk:
-    """Offshore wind: Weibull of shape 2.1 and mean 9.5 m/s, with a day's memory and stormier winters."""
+    """Make up offshore wind: Weibull of shape 2.1 and mean 9.5 m/s, with a day's memory and stormier winters."""
     samples = len(day)
     # Two normal components make an exponential variable, and any power of that is Weibull.
     exponential = (red_noise(rng, samples, 360) ** 2 + red_noise(rng, samples, 360) ** 2) / 2
@@ -52,14 +52,14 @@ def _wind(day: NDArray[np.float64], rng: np.random.Generator) -> Chunk:
 
 
 def _slow_load_pu(day: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.float64]:
-    """A feeder's load around 0.57, with peaks by day and in winter, and lower at weekends."""
+    """Make up a feeder's load around 0.57, with peaks by day and in winter, and lower at weekends."""
     daily = 0.14 * wave(day, 1, 14.5 / 24) + 0.06 * wave(day, 0.5, 8 / 24)
     slower = 0.04 * wave(day, 7, 2.5) + 0.02 * wave(day, 3.5, 0.75) + 0.04 * wave(day, _YEAR_DAYS, 15)
     return 0.57 + daily + slower + 0.04 * red_noise(rng, len(day), 6)
 
 
 def _load(samples: int, rng: np.random.Generator) -> Iterator[Chunk]:
-    """The slow load, with straight lines between random values every 60, 10 and 1 s on top."""
+    """Add straight lines between random values every 60, 10 and 1 s to the slow load."""
     knots = math.ceil(samples / _KNOT_S)
     day = _days(knots + 1)
     slow_pu, ambient_c = _slow_load_pu(day, rng).astype(np.float32), _ambient_c(day, rng).astype(np.float32)
@@ -82,7 +82,7 @@ def _load(samples: int, rng: np.random.Generator) -> Iterator[Chunk]:
 
 
 def lines(knots: NDArray[np.float32], parts: int) -> NDArray[np.float32]:
-    """Straight lines of `parts` samples from each knot up to the next."""
+    """Draw straight lines of `parts` samples from each knot up to the next."""
     found: NDArray[np.float32] = np.diff(knots)[:, None] * np.linspace(0, 1, parts, False, dtype=np.float32)
     found += knots[:-1, None]
     return found.ravel()
@@ -119,7 +119,7 @@ class _Trip:
 
 
 def made_up_profile(kind: Literal["wind", "load", "trip"], days: float, seed: int) -> Profile:
-    """Offshore wind at 10 min, or a feeder's load at 1 s, from 1 January on; or a trip of its own length."""
+    """Make up offshore wind at 10 min or a feeder's load at 1 s, from 1 January on, or one trip."""
     if kind == "trip":
         return _Trip(seed)
     if not 0 < days * _DAY_S <= MAX_SAMPLES:

@@ -99,7 +99,7 @@ class Part:
         self._double_spaced = np.mean(arrays.blank(cells[0]) & np.isnan(values[self._read[0].index])) > 0.3
 
     def dates(self, beyond_sample: bool = False) -> Cells:
-        """Stamps by which the order of day and month is settled: from the sample, or until a later day."""
+        """Give the stamps that settle the order of day and month: the sample's, or those up to a later day."""
         assert self.stamps is not None
         index = self.stamps.parts["stamp"].index
         if not beyond_sample:
@@ -117,7 +117,7 @@ class Part:
         return f"{self.source.name}, {self.source.row_word} {batch.lines[row]}, column {heading.label!r}"
 
     def _check_header_again(self, batch: Batch, row: int, names_time: bool) -> None:
-        """Where exports were joined end to end, a later one may have other units or columns."""
+        """Refuse a later header with other units or columns, as where exports were joined end to end."""
         for heading in self._read:
             text = arrays.texts(batch.cells[heading.index][row : row + 1])[0]
             if is_missing(text) or heading.is_spelt(text):
@@ -130,7 +130,7 @@ class Part:
                 )
 
     def _check_unstamped(self, batch: Batch, timed: Mask, numbered: Mask, tally: Tally) -> None:
-        """Rows without a time stamp are skipped if they are blank, notes or totals, and refused otherwise."""
+        """Skip rows without a time stamp if they are blank, notes or totals, and refuse any other."""
         assert self.stamps is not None
         parts = list(self.stamps.parts.values())
         blank = np.all([arrays.blank(batch.cells[heading.index]) for heading in parts], axis=0)
@@ -159,7 +159,7 @@ class Part:
         tally.note("unstamped", unstamped)
 
     def _steps(self, batch: Batch, numbered: Mask, tally: Tally) -> Mask:
-        """Without time stamps every row is a step, except for totals and the blanks of double spacing."""
+        """Mark the rows that are steps in a table without stamps: all but totals and the blanks of double spacing."""
         first = batch.cells[0]
         kept = numbered | ~arrays.blank(first) if self._double_spaced else np.ones(len(first), np.bool_)
         summed = totals(first)
@@ -187,7 +187,7 @@ class Part:
                 )
 
     def rows(self, tally: Tally, batches: Iterable[Batch]) -> Iterator[Rows]:
-        """Without time stamps, ticks count the rows, on from those that `tally` has."""
+        """Turn batches into rows of readings. Without time stamps, the ticks count on from the rows in `tally`."""
         convert = self.quantities.converter()
         read_time = self.stamps.reader() if self.stamps else None
         steps = tally.rows
@@ -233,7 +233,7 @@ class Part:
                 yield Rows(ticks, origins, readings)
 
     def batches(self) -> Iterable[Batch]:
-        """The whole table, with the types that pyarrow can give it directly."""
+        """Yield the whole table, with the types that pyarrow can give it directly."""
         if self.complete and self.sample:
             return self.sample
         decimal = self._decimals[self._read[0].index]

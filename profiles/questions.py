@@ -18,7 +18,7 @@ _ONE_KIND = (
 
 
 def on_units(tally: Tally) -> None:
-    """Files with the same column are judged together, so that one windy day does not count alone."""
+    """Check each unit against its values. Like files are judged together, so that no windy day counts alone."""
     alike: dict[object, list[tuple[Part, str]]] = {}
     for part, role in tally.census:
         quantity = part.quantities.by_role[role]
@@ -69,7 +69,7 @@ def on_averaging(blurred: Blurred, rows: int, step_s: float, keep_peaks: bool, l
 
 
 def on_intervals(gaps: Gaps, per_step: bool, name: str) -> None:
-    """Readings of a longer interval than the step, which look like readings between gaps."""
+    """Refuse readings of a longer interval than the step, which would look like readings between gaps."""
     assert gaps.span
     step, confirm = span_text(gaps.step_s), f"set profile.step_s to {gaps.step_s:.12g}"
     alone = [gap for gap, after in itertools.pairwise(gaps.long) if after[0] - gap[0] == 1]

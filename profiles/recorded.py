@@ -52,7 +52,7 @@ class _Pass:
 
 
 def _common_quantities(parts: list[Part]) -> dict[str, Quantity]:
-    """A table may lack a quantity that others have, except for the main one."""
+    """Collect the quantities of all tables. A table may lack any of them but the main one."""
     common = dict(parts[0].quantities.by_role)
     main = next(iter(common.values()))
     for part in parts[1:]:
@@ -68,7 +68,7 @@ def _common_quantities(parts: list[Part]) -> dict[str, Quantity]:
 
 
 def _gathered(pieces: Iterable[Chunk]) -> Iterator[Chunk]:
-    """Contiguous chunks of about the usual length."""
+    """Join small pieces into contiguous chunks of about the usual length."""
     waiting: list[Chunk] = []
     count = 0
     for piece in itertools.chain(pieces, [None]):
@@ -170,7 +170,7 @@ class RecordedProfile:
         return ordering.StrayStamps(self._timeline.timebase, self._timeline.step, self._locate)
 
     def _tables(self, state: _Pass) -> Iterator[Iterator[Rows]]:
-        """Each table's rows as they stand in it, with energy per step made power."""
+        """Yield each table's rows as they stand in it, with energy per step made power."""
         step_s = self._timeline.step_s
 
         def rows_of(part: Part) -> Iterator[Rows]:
@@ -307,7 +307,7 @@ class RecordedProfile:
         self._finished = state
 
     def stretches(self) -> list[tuple[int, float]]:
-        """The first sample and its time in seconds, of each unbroken stretch that `chunks` has come to."""
+        """List the first sample, and its time in seconds, of each unbroken stretch that `chunks` has reached."""
         gaps, grid = self._running.gaps, self._running.grid
         assert gaps.covered
         cuts = [(before, slot + steps) for before, slot, steps in gaps.long if gaps.policy == "join"]
@@ -315,13 +315,13 @@ class RecordedProfile:
         return [(sample, grid.time_of(slot) / self.timebase.ticks_per_s) for sample, slot in starts]
 
     def breaks(self) -> list[int]:
-        """The samples so far that do not follow from the one before, since a gap was cut out or filled."""
+        """Give the samples so far that do not follow from the one before, since a gap was cut out or filled."""
         gaps = self._running.gaps
         ends = [before + steps for before, _, steps in gaps.long if gaps.policy == "idle"]
         return [before for before, _, _ in gaps.long] + ends
 
     def idle_gaps(self) -> None:
-        """From the next pass on, gaps are filled with zeros."""
+        """Fill the gaps with zeros, from the next pass on."""
         self._options = self._options.model_copy(update={"gaps": "idle"})
 
     def notes(self) -> Notes:

@@ -52,7 +52,7 @@ class Profile(Protocol):
     """An estimate, for progress bars and limits."""
 
     def chunks(self) -> Iterator[Chunk]:
-        """The series from its start. May be called again, and may raise `StartOver`."""
+        """Yield the series from its start. This may be called again, and may raise `StartOver`."""
         ...
 
     def notes(self) -> Notes:

@@ -46,7 +46,7 @@ class Timeline:
 
 
 def _settle_order(stamped: dict[Part, Stamps], day_first: bool | None) -> list[str]:
-    """Day first or month first, for all the tables together."""
+    """Settle whether the day or the month comes first, for all the tables together."""
     dated = {part: stamps for part, stamps in stamped.items() if "stamp" in stamps.parts}
     trials = [stamps.dates_by_order(part.dates()) for part, stamps in dated.items()]
     best, open_choice = best_orders(trials)
@@ -139,7 +139,7 @@ def _resampled(line: Timeline, resampler: resampling.Resampler) -> Timeline:
 
 
 def _sampled_rows(part: Part) -> Rows:
-    """The sample's ticks, with its main quantity as `main`."""
+    """Give the sample's ticks, with its main quantity as `main`."""
     rows = next(part.rows(Tally(), part.sample), None)
     if rows is None:
         raise ProfileError(f"{part.source.name} has no row with a time stamp. Check profile.time.")
@@ -187,7 +187,7 @@ def _check_one_step(line: Timeline, samples: dict[Part, Rows]) -> None:
 
 
 def _check_intervals(line: Timeline, samples: dict[Part, Rows]) -> None:
-    """Refuses energy whose own start and end are several steps apart, unless by a clock change."""
+    """Refuse energy whose own start and end are several steps apart, unless by a clock change."""
     for part, rows in samples.items():
         lengths = np.diff(rows.ticks)
         longer = (lengths > 1.5 * line.step) & (lengths != line.step + 3600 * line.timebase.ticks_per_s)
@@ -200,7 +200,7 @@ def _check_intervals(line: Timeline, samples: dict[Part, Rows]) -> None:
 
 
 def _varies(line: Timeline, step: Step, rows: Rows) -> bool:
-    """A logger's gaps are whole steps. A simulator's steps are of any length, and seldom of none."""
+    """Tell a simulator's steps, which are of any length and seldom zero, from a logger's, with whole gaps."""
     multiples = np.diff(rows.ticks) / step.ticks
     ties = (
         (multiples == 0) & (np.abs(np.diff(rows.origins)) == 1) & (np.abs(np.diff(rows.values["main"])) > 0)

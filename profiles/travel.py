@@ -47,7 +47,7 @@ def with_acceleration(
 
 
 def made_up_trip(rng: np.random.Generator) -> Chunk:
-    """About half an hour at 1 s, over hills of up to 3 %, in air of 15 °C."""
+    """Make up about half an hour of driving at 1 s, over hills of up to 3 %, in air of 15 °C."""
     speeds = [0.0] * 5
     for km_h, cruise_s in _LEGS_KM_H_S:
         cruise_m_s, pull_m_s2, brake_m_s2 = km_h / 3.6, rng.uniform(1.5, 3), rng.uniform(1.2, 2.2)

@@ -28,7 +28,7 @@ def _equal(values: Floats, codes: list[float]) -> NDArray[np.bool_]:
 
 
 def _reach(readings: Floats) -> float:
-    """The longest step by which a series may well land on one particular value by chance.
+    """Estimate the longest step by which a series may land on one particular value by chance.
 
     That is where its steps lie so densely that one in ten of the values it can take is hit. A series of
     whole numbers hits codes most easily, and may do so by all but the longest per cent of its steps,
@@ -72,12 +72,12 @@ class Codes:
                 self._unlikely.append(code)
 
     def finder(self) -> Callable[[Floats, float, float], NDArray[np.intp]]:
-        """For one pass through a series: given a batch and its least and greatest value, where codes are."""
+        """Make the function that finds the codes in each batch of one pass, given its least and greatest value."""
         before = self._first
         beyond = list(self._beyond)
 
         def unreached(values: Floats, low: float, high: float) -> dict[float, int]:
-            """For each code that the series had not come near, the row at which it first does."""
+            """Find the row at which the series first comes near each code that it had not yet reached."""
             rows = dict.fromkeys(beyond, len(values))
             for code in rows:
                 if max(low / code, high / code) > _NEAR:

@@ -43,13 +43,13 @@ def differ(one: Heading, other: Heading, sample: Sample) -> bool:
 
 
 def usual(values: Floats, share: float = 0.5) -> float:
-    """A quantile, less what looks like a code."""
+    """Give a quantile of the values that do not look like a code."""
     values = values[(np.abs(values) < 900) & ~np.isin(values, WEATHER_CODES)]
     return float(np.quantile(values, share)) if len(values) else 0.0
 
 
 def shown_unit(role: str, heading: Heading, values: Floats) -> Unit | None:
-    """For a column without a unit: another than the usual one, where the values leave no choice."""
+    """Give the unit of a column that states none, where its values rule out the usual one."""
     if role == "temperature":
         return units.KELVIN if usual(values, 0.0) > 230 else None
     if role == "humidity":
@@ -63,7 +63,7 @@ def shown_unit(role: str, heading: Heading, values: Floats) -> Unit | None:
 
 
 def against_guess(role: str, heading: Heading, sample: Floats, values: Floats, rows: int) -> str | None:
-    """`sample` is the start of the column, on which the unit was guessed."""
+    """Doubt a unit that was guessed from the `sample` at a column's start, by `values` from all over it."""
     shown = shown_unit(role, heading, sample)
     if shown != shown_unit(role, heading, values):
         return "has no unit, and its first rows suggest another than the rest"
@@ -77,7 +77,7 @@ def against_guess(role: str, heading: Heading, sample: Floats, values: Floats, r
 
 
 def against_bounds(unit: Unit, valid: tuple[float, float], values: Floats) -> str | None:
-    """Many different impossible values. A logger's codes are few, and a calm may dip below zero."""
+    """Doubt a unit in which many different values are impossible. A logger's codes are only a few."""
     values = values * unit.factor + unit.offset
     beyond = values[(values > valid[1]) | (values < (valid[0] or -np.inf))]
     if is_much(len(beyond), int(np.sum(~np.isnan(values)))) and len(np.unique(beyond)) > 5:
@@ -86,7 +86,7 @@ def against_bounds(unit: Unit, valid: tuple[float, float], values: Floats) -> st
 
 
 def against_per_cent(unit: Unit, values: Floats) -> str | None:
-    """A spreadsheet stores 60 % as 0.6, and its exports may keep the header."""
+    """Doubt a header in per cent over shares of 1, which is how a spreadsheet stores them."""
     if unit == units.PERCENT and 0 < usual(np.abs(values), 1.0) <= 1.5:
         return "is in per cent by its header, but never above 1.5, like a share of 1"
     return None
@@ -98,7 +98,7 @@ def is_component(values: Floats) -> bool:
 
 
 def is_running_total(heading: Heading, values: Floats) -> bool:
-    """Whether energy rises, in either order of the rows, except where a meter begins again."""
+    """Tell whether energy rises, in either order of the rows, except where a meter begins again."""
     values = values[np.isfinite(values) & (values > 0)]
     if len(values) < 4:
         return False
@@ -114,7 +114,7 @@ def is_running_total(heading: Heading, values: Floats) -> bool:
 
 
 def total_finder() -> Callable[[Floats], int | None]:
-    """For one pass: the row in a batch that stands out alone, and is the sum of all readings before it."""
+    """Make the function that finds, in each batch of one pass, a lone row that is the sum of all before it."""
     total = peak = 0.0
 
     @np.errstate(invalid="ignore", over="ignore")

@@ -49,11 +49,11 @@ class Heading:
     """The sign with which the column counts, where it is a term of a sum."""
 
     def has(self, pattern: str) -> bool:
-        """Whether `pattern` matches whole words of the heading."""
+        """Tell whether `pattern` matches whole words of the heading."""
         return bool(re.search(rf"\b(?:{pattern})\b", self.words))
 
     def only(self, pattern: str) -> bool:
-        """Whether the heading is `pattern` and nothing else."""
+        """Tell whether the heading is `pattern` and nothing else."""
         return bool(re.fullmatch(pattern, self.words))
 
     def is_spelt(self, text: str) -> bool:
@@ -75,7 +75,7 @@ def _words(text: str) -> str:
 
 
 def _in_words(text: str) -> tuple[Unit | None, str]:
-    """A unit among the words of a name, as in `p_kw` or `Leistung in kW`, and the name without it."""
+    """Take a unit out of the words of a name, as in `p_kw` or `Leistung in kW`, and return both."""
     text = re.sub(_GLUED, " ", text)
     windy = bool(_WINDY.search(text.lower())) and not re.search(r"(?i)power|leistung|temp", text)
     # R writes a point for every space, slash and bracket of a name.
@@ -177,7 +177,7 @@ def _as_described(heading: Heading, column: Column, description: str) -> Heading
 
 
 def _apply_unit_column(of_units: Heading, found: list[Heading], source: Source) -> None:
-    """A column of units belongs to the numbers that it is named after, or else to the nearest before it."""
+    """Give a column of units to the numbers that it is named after, or else to the nearest before it."""
 
     def first(heading: Heading) -> str:
         return next((text for text in arrays.texts(source.head[heading.index]) if not is_missing(text)), "")
@@ -227,7 +227,7 @@ def listed(found: list[Heading], most: int = 12) -> str:
 
 
 def named(found: list[Heading], name: str, key: str, where: str) -> Heading:
-    """The column that a user means by `name`, which is the value of the option `key`."""
+    """Give the column that a user means by `name`, which is the value of the option `key`."""
     for matches in (
         [heading for heading in found if heading.label == name],
         [heading for heading in found if _fold(heading.label) == _fold(name)],

@@ -278,7 +278,7 @@ class Quantities:
         return replace(self._plain("wind", headings), gain=self._shift(headings[0]))
 
     def _speed(self, headings: list[Heading]) -> Quantity:
-        """Drive cycles come in three units, and their values do not tell which."""
+        """Settle a vehicle's speed. Drive cycles come in three units, and their values do not tell which."""
         return self._quantity("speed", headings, self._stated_unit(headings[0], "speed"))
 
     def _wind_std(self, headings: list[Heading]) -> Quantity:
@@ -329,7 +329,7 @@ class Quantities:
         return self._quantity("temperature", headings, unit or units.CELSIUS)
 
     def judge(self, role: str, values: Floats, rows: int) -> None:
-        """Refuses a unit that `values`, from all over the column's `rows`, speak against."""
+        """Refuse a unit that `values`, from all over the column's `rows`, speak against."""
         quantity = self.by_role[role]
         heading, unit, sample = quantity.headings[0], quantity.unit, self._samples[quantity.headings[0].index]
         single = len(quantity.headings) == 1

@@ -70,7 +70,7 @@ class Sample:
         self.batch, self.complete = _first_rows(source, list({h.index: h for h in headings}), rows)
 
     def filled(self, heading: Heading) -> bool:
-        """Whether a column holds a number that is not a code for missing."""
+        """Tell whether a column holds a number that is not a code for missing."""
         cells = self.batch.cells[heading.index]
         codes = [code for code in _ONLY_CODES if code != 999 or heading.kind not in ("power", "energy")]
         if heading.kind == "share":
@@ -89,7 +89,7 @@ class Sample:
         return values * heading.unit.factor if heading.unit else values
 
     def _marks(self, heading: Heading, cells: Cells) -> str:
-        """The decimal marks worth trying: read with the wrong one, -999.000 would pass for a reading."""
+        """List the decimal marks worth trying. Read with the wrong one, -999.000 would pass for a reading."""
         return self._given or self._likeliest(heading, cells)[0] or ".,"
 
     def _likeliest(self, heading: Heading, cells: Cells) -> tuple[str | None, list[str]]:

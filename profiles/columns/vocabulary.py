@@ -88,7 +88,7 @@ _JUNCTION = r"t ?v? ?j\w*|junction\w*|sperrschicht\w*|chip\w*|die"
 
 
 def is_mean(heading: Heading) -> bool:
-    """Not a deviation, an extreme or a flag. In `10 min` the minutes are no minimum."""
+    """Tell that a column is no deviation, extreme or flag. In `10 min` the minutes are no minimum."""
     words = re.sub(r"\b(1|5|10|15|30|60) min\b", "", heading.words)
     return not re.search(rf"\b({_DEVIATION}|{_EXTREME}|{_FLAG})\b", words)
 
@@ -98,7 +98,7 @@ def is_forecast(heading: Heading) -> bool:
 
 
 def named_kind(heading: Heading) -> str:
-    """Whether the words alone say `energy` or `power`, if either."""
+    """Give `energy` or `power` if a heading's words alone say which, and otherwise nothing."""
     if heading.has(r"\w*energ\w*|\w*arbeit"):
         return "energy"
     return "power" if heading.has(r"\w*power|pwr|\w*leistung|puissance|potencia|potenza") else ""
@@ -168,7 +168,7 @@ def _about_wind(heading: Heading) -> bool:
 
 
 def component(heading: Heading) -> tuple[str, str] | None:
-    """For a horizontal component of the wind: its axis, `u` or `v`, and what it shares with its partner."""
+    """Give a horizontal wind component's axis, `u` or `v`, and the words that its partner has too."""
     if heading.kind not in ("", "speed") or not is_mean(heading) or heading.has(r"current|wave|voltage"):
         return None
     # A speed that is named after a compass point is an anemometer's, on the boom that points there.
@@ -187,7 +187,7 @@ def component(heading: Heading) -> tuple[str, str] | None:
 
 
 def says_wind(speed: Heading, found: list[Heading]) -> bool:
-    """A speed could be anything's, unless its own heading or the rest of the table speaks of wind."""
+    """Tell whether a speed is the wind's, by its own heading or by the rest of the table."""
     own = speed.height_m is not None or speed.has(rf"{_OF_WIND}|u[xy]")
     # Beside positions, a direction may be that of travel.
     placed = any(each.has("lat|latitude") for each in found)
@@ -199,12 +199,12 @@ def is_of_travel(heading: Heading) -> bool:
 
 
 def is_of_weather(found: list[Heading]) -> bool:
-    """Whether a table speaks of wind and not of travel, so that a bare speed in it is no vehicle's."""
+    """Tell whether a table speaks of wind and not of travel, so that a bare speed in it is no vehicle's."""
     return any(says_wind(each, [each]) for each in found) and not any(map(is_of_travel, found))
 
 
 def nearness(heading: Heading, wanted_m: float | None) -> float:
-    """Greatest for the anemometer nearest to a height, or without one for the highest."""
+    """Score an anemometer by how near it is to `wanted_m`, or without that by its height."""
     # The 850 of a reanalysis is a level of pressure.
     if not heading.height_m or heading.height_m >= 500:
         return 0
@@ -227,7 +227,7 @@ def is_intensity(heading: Heading) -> bool:
 
 
 def wind_std(heading: Heading, of: Heading) -> Rank:
-    """As the turbulence that belongs to the wind speed `of`."""
+    """Rank a column as the turbulence that belongs to the wind speed `of`."""
 
     def sensor(words: str) -> set[str]:
         general = rf"\b({_DEVIATION}|{_INTENSITY}|standard|avg|average|mean|mittel\w*)\b"

@@ -24,7 +24,7 @@ class Envelope:
         self.ceiling_w_m2 = float((sun.up * sun.above_w_m2).max())
 
     def misfit(self, shift_s: float) -> float:
-        """As a share of all the irradiance. The sun is turned about the earth's axis by `shift_s`."""
+        """Give the share of the irradiance beyond the bounds, with the sun moved on its path by `shift_s`."""
         sun, angle = self._sun, 2 * math.pi * shift_s / _DAY_S
         up = self._mean_up + (sun.up - self._mean_up) * math.cos(angle)
         top = np.maximum(up + sun.east * (self._cosine * math.sin(angle)), 0) * sun.above_w_m2
@@ -34,7 +34,7 @@ class Envelope:
         return float(np.maximum(beyond, 0).sum() / max(self._ghi_w_m2.sum(), 1.0))
 
     def shift_s(self) -> float:
-        """What the stamps lack to fit the sun best, or zero where they fit about as well as they are.
+        """Find the seconds to add to the stamps to fit the sun best, or zero if they fit about as well as they are.
 
         Under clouds many shifts fit alike, and this is the middle of those.
         """
@@ -70,5 +70,5 @@ def against_unit(
 
 
 def is_dim(values_w_m2: Doubles, ceiling_w_m2: float | None) -> bool:
-    """Whether the sun never comes out, which a few days allow and another unit would explain too."""
+    """Tell whether the sun never comes out, which a few days allow and another unit would explain too."""
     return bool(0 < values_w_m2.max() < 0.35 * (ceiling_w_m2 or 1100))

@@ -17,26 +17,26 @@ def _bits(buffer: Any, cells: Cells) -> NDArray[np.bool_]:
 
 
 def present(cells: Cells) -> NDArray[np.bool_]:
-    """Where a cell is not null."""
+    """Mark the cells that are not null."""
     if cells.null_count in (0, len(cells)):
         return np.full(len(cells), cells.null_count == 0)
     return _bits(cells.buffers()[0], cells)
 
 
 def flags(cells: Cells) -> NDArray[np.bool_]:
-    """A boolean array, with null as false."""
+    """Convert Arrow's booleans to numpy's, with null as false."""
     return _bits(cells.buffers()[1], cells) & present(cells) if len(cells) else np.zeros(0, np.bool_)
 
 
 def view(cells: Cells, dtype: Any) -> NDArray[Any]:
-    """The values of a fixed-width array, without a copy. Those of null cells are arbitrary."""
+    """Give the values of a fixed-width array, without a copy. Those of null cells are arbitrary."""
     if not len(cells):
         return np.zeros(0, dtype)
     return np.frombuffer(cells.buffers()[1], dtype, len(cells), cells.offset * np.dtype(dtype).itemsize)
 
 
 def text_bytes(cells: Cells) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
-    """The offsets of a text array's cells, and the UTF-8 that they point into."""
+    """Give the offsets of a text array's cells, and the UTF-8 that they point into."""
     _, offsets, data = cells.buffers()
     return (
         np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset),
@@ -66,21 +66,21 @@ def is_text(cells: Cells) -> bool:
 
 
 def blank(cells: Cells) -> NDArray[np.bool_]:
-    """Where a cell is null or has no characters."""
+    """Mark the cells that are null or have no characters."""
     if is_text(cells) and len(cells):
         return np.asarray(~present(cells) | (np.diff(text_bytes(cells)[0]) == 0))
     return ~present(cells)
 
 
 def texts(cells: Cells) -> list[str]:
-    """Each cell as trimmed text."""
+    """Give each cell as trimmed text."""
     if pa.types.is_timestamp(cells.type):
         cells = cells.cast(pa.timestamp(cells.type.unit))
     return [(text or "").strip() for text in cells.cast(pa.string()).to_pylist()]
 
 
 def spread(cells: Cells, count: int) -> Cells:
-    """Up to `count` cells from all over a column, always with its first and last."""
+    """Pick up to `count` cells from all over a column, always with its first and last."""
     if len(cells) <= count:
         return cells
     # An irrational stride cannot fall into step with a pattern in the rows.

@@ -29,7 +29,7 @@ class Sheet:
 
 
 def _walk(stream: IO[bytes], visit: Callable[[str, dict[str, str]], None]) -> None:
-    """Visits the start of each element, with its name and attributes less their namespaces."""
+    """Visit the start of each element, with its name and attributes less their namespaces."""
     parser = expat.ParserCreate()
     parser.StartElementHandler = lambda tag, given: visit(
         tag.rpartition(":")[2], {key.rpartition(":")[2]: value for key, value in given.items()}
@@ -46,7 +46,7 @@ def _elements(archive: ZipFile, path: str) -> list[tuple[str, dict[str, str]]]:
 
 
 def _shown(code: str) -> Shown | None:
-    """Of a number format such as `0.0%` or `#,##0 "kW"`. A comma after the digits divides by 1000."""
+    """Read the unit in a number format such as `0.0%` or `#,##0 "kW"`. A last comma divides by 1000."""
     code = code.split(";")[0]
     digits = _LITERAL.sub("", code).strip()
     if "%" in digits:
@@ -62,7 +62,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def _xlsx_reach(stream: IO[bytes]) -> Sheet:
-    """From the cells' own addresses, which is far quicker than parsing."""
+    """Measure a sheet by its cells' own addresses, which is far quicker than parsing it."""
     sheet, tail = Sheet(), b""
     while piece := stream.read(1 << 22):
         text, tail = tail + piece, piece[-32:]
@@ -140,7 +140,7 @@ def _ods_sheets(stream: IO[bytes]) -> dict[str, Sheet]:
 
 
 def sheets_of(archive: ZipFile) -> dict[str, Sheet]:
-    """Of an xlsx or ods file, by name."""
+    """Describe the sheets of an xlsx or ods file, by their names."""
     if "content.xml" not in archive.namelist():
         return _xlsx_sheets(archive)
     with archive.open("content.xml") as stream:

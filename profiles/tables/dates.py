@@ -138,13 +138,13 @@ _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 def shape_of(text: str) -> Shape | None:
-    """The shape of one cell, or `None` where it is neither a date nor a time of day."""
+    """Give the shape of one cell, or `None` where it is neither a date nor a time of day."""
     encoded = text.encode("utf-8", "replace")
     return _take_apart(encoded.translate(_ZEROS).decode("latin-1")) if len(encoded) <= _LONGEST else None
 
 
 def _groups(cells: Cells) -> Iterator[tuple[Any, Shape, NDArray[np.uint8]]]:
-    """For each shape: its rows, and their characters as a matrix."""
+    """Yield the rows of each shape, with that shape and their digits as a matrix."""
     offsets, data = arrays.text_bytes(cells)
     lengths = np.diff(offsets)
     for length in np.flatnonzero(np.bincount(np.minimum(lengths, _LONGEST + 1))):
@@ -179,7 +179,7 @@ def _read(digits: NDArray[np.uint8], span: Span | None) -> Any:
 
 
 def civil_days(year: Any, month: Any, day: Any) -> tuple[Integers, NDArray[np.bool_]]:
-    """Days since 1970, and where the date exists."""
+    """Count the days since 1970, and mark the dates that exist."""
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (year >= 1) & (year <= 9999)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
     first = int(months.min(initial=0))
@@ -189,7 +189,7 @@ def civil_days(year: Any, month: Any, day: Any) -> tuple[Integers, NDArray[np.bo
 
 
 def full_year(year: Any) -> Any:
-    """Two digits stand for 1969 to 2068."""
+    """Add the century to years of two digits, which stand for 1969 to 2068."""
     return np.where(year < 69, year + 2000, np.where(year < 100, year + 1900, year))
 
 
@@ -233,7 +233,7 @@ class Parsed:
 
 
 def parse_stamps(cells: Cells, order: str, *, dated: bool) -> Parsed:
-    """A column of text as dates with their times, or (not `dated`) as times of day alone."""
+    """Parse a column of text as dates with their times or, if not `dated`, as times of day alone."""
     count = len(cells)
     parsed = Parsed(np.zeros(count, "i8"), np.zeros(count, "?"), np.zeros(count, "i8"), np.zeros(count, "?"))
     for rows, shape, digits in _groups(cells) if count else ():

@@ -24,7 +24,7 @@ _USUAL_CHARACTERS = frozenset("°º²³µ±·ØøäöüÄÖÜßéèêàçñáí�
 
 
 def _legacy_encoding(start: bytes) -> str:
-    """Statistics fail on a file whose only odd byte is a degree sign, so the usual code pages go first."""
+    """Guess a code page. The usual ones go first, since statistics fail if the only odd byte is a degree sign."""
     odd = bytes(byte for byte in start[:65536] if byte > 127)
 
     def usual(encoding: str) -> int:
@@ -40,7 +40,7 @@ def _legacy_encoding(start: bytes) -> str:
 
 
 def find_encoding(start: bytes, name: str, given: str | None) -> str:
-    """The encoding of a file that begins with `start`. Refuses what is not text."""
+    """Find the encoding of a file that begins with `start`, and refuse what is not text."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -101,7 +101,7 @@ def _utf8_pieces(content: Content, encoding: str, size: int) -> Iterator[bytes]:
 
 
 def _end_of_rows(data: bytes) -> int:
-    """Where the last whole row ends: a line end between quotes belongs to its cell."""
+    """Find where the last whole row ends. A line end between quotes belongs to its cell."""
     end = data.rfind(b"\n") + 1
     if b'"' not in data or data.count(b'"', 0, end) % 2 == 0:
         return end
@@ -114,7 +114,7 @@ def _end_of_rows(data: bytes) -> int:
 
 
 def blocks(content: Content, encoding: str, size: int) -> Iterator[bytes]:
-    """The text in blocks of whole lines that end in LF or CR LF. Only the last line may lack its end."""
+    """Yield the text in blocks of whole lines that end in LF or CR LF. Only the last line may lack its end."""
     rest = b""
     old_line_end = None
     for index, piece in enumerate(_utf8_pieces(content, encoding, size)):

@@ -26,7 +26,7 @@ _RULE = re.compile(r"[-=_+*:~ ]*")
 
 
 def _annotates(row: Row) -> bool:
-    """Whether a row gives units, statistics or heights, and not names."""
+    """Tell whether a row gives units, statistics or heights, and not names."""
     cells = [cell for cell in row.cells[1:] if cell] or [cell for cell in row.cells if cell]
     known = sum(
         bool(_ANNOTATION.fullmatch(cell) or parse_unit(cell) or possible_marks(cell)) for cell in cells
@@ -65,7 +65,7 @@ def parted_otherwise(line: str, width: int) -> list[str] | None:
 
 
 def _continues(upper: Row, names: Row, used: list[int]) -> bool:
-    """Whether a row over the names is part of the header, and not a title or the end of a preamble."""
+    """Tell whether a row over the names is part of the header, and not a title or the end of a preamble."""
     if len(upper.cells) != len(names.cells) or upper.comment != names.comment or not upper.width:
         return False
     if upper.cells[0].upper().startswith("TOA") or upper.cells[0].endswith((":", "=")):
@@ -81,7 +81,7 @@ def _continues(upper: Row, names: Row, used: list[int]) -> bool:
 
 
 def header_rows(above: list[Row], used: list[int], width: int) -> list[Row]:
-    """The header among the rows `above` the data. `used` lists the columns in which the data has cells."""
+    """Find the header among the rows `above` the data. `used` lists the columns in which the data has cells."""
     rows = [row for row in above if not all(_RULE.fullmatch(cell) for cell in row.cells)][-40:]
     plain = [row for row in rows if not row.comment]
     if any(_covers(row, used) and len(row.cells) == width for row in plain[-2:]) and (
@@ -110,12 +110,12 @@ def header_rows(above: list[Row], used: list[int], width: int) -> list[Row]:
 
 
 def needed_width(row: Row, width: int) -> int:
-    """How many of a header's cells the rows must have, where they have `width`."""
+    """Count how many of a header's cells the rows must have, given that they have `width`."""
     return max([width, *(place for place, cell in enumerate(row.cells, 1) if not _REMARK.fullmatch(cell))])
 
 
 def rejoin(row: Row, filled: int, width: int, separator: str) -> None:
-    """Mends names that a separator has split, as in `V(a,b)` or `Power, kW`, if the widths then agree.
+    """Mend names that a separator has split, as in `V(a,b)` or `Power, kW`, if the widths then agree.
 
     The rows have `width` cells, and values in the first `filled` of them.
     """
@@ -133,7 +133,7 @@ def rejoin(row: Row, filled: int, width: int, separator: str) -> None:
 
 
 def spoilt_row(header: list[Row]) -> tuple[int, str] | None:
-    """The line and the text of a row of numbers that may be in the header only for a mistyped cell."""
+    """Give the line and the text of a row of numbers that may be in the header only for a mistyped cell."""
     for place, row in enumerate(header):
         texts = [cell for cell in row.cells if cell and not possible_marks(cell)]
         names = place == 0 and not all(re.match(r"\W?\d", text) for text in texts)
@@ -144,7 +144,7 @@ def spoilt_row(header: list[Row]) -> tuple[int, str] | None:
 
 
 def _description(name: str, preamble: str) -> tuple[str, ...]:
-    """What a preamble says of a column, as in `WS50M  Wind speed (m/s)` or `electricity in kW`."""
+    """Find what a preamble says of a column, as in `WS50M  Wind speed (m/s)` or `electricity in kW`."""
     if not name or name not in preamble:
         return ()
     escaped = re.escape(name)

@@ -34,7 +34,7 @@ class Layout:
 
 
 def split_unit(cell: str) -> tuple[str, str]:
-    """`12.5 kW` as its number and its unit; any other cell as itself and nothing."""
+    """Split a cell such as `12.5 kW` into its number and its unit. Any other cell has an empty unit."""
     match = _WITH_UNIT.fullmatch(cell)
     unit = parse_unit(match[2]) if match and possible_marks(match[1]) else None
     return (match[1], match[2]) if match and unit and not unit.incidental else (cell, "")
@@ -60,7 +60,7 @@ def _values(row: Row) -> int:
 
 
 def _body(rows: list[Row]) -> list[Row]:
-    """Rows that are surely data: the last ones of the width that holds the most values."""
+    """Pick rows that are surely data: the last ones of the width that holds the most values."""
     filled = [row for row in rows if row.width and not row.comment]
     probed = [row for row in filled[-4 * _PROBED_ROWS :] if _values(row)]
     weights: Counter[int] = Counter()
@@ -80,7 +80,7 @@ def _column_kinds(body: list[Row]) -> list[str]:
 
 
 def _is_data(row: Row, kinds: list[str]) -> bool:
-    """Whether a row has a value where the body has its time stamp, or else its first number."""
+    """Tell whether a row has a value where the body has its time stamp, or else its first number."""
     key = kinds.index(STAMP) if STAMP in kinds else kinds.index(NUMBER)
     if row.comment or key >= len(row.cells) or 2 * len(row.cells) < len(kinds) + (len(kinds) == 2):
         return False
@@ -123,7 +123,7 @@ def _first_data_row(rows: list[Row], kinds: list[str]) -> int | None:
 
 
 def _is_heights(row: Row, header: list[Row]) -> bool:
-    """The wind files of NREL's System Advisor Model end their header with a row of heights."""
+    """Tell whether a row is the one of heights that ends the header of a wind file from NREL's SAM."""
     names = [cell.lower() for cell in header[0].cells] if len(header) > 1 else []
     heights = row.cells[: row.width]
     return (
@@ -195,13 +195,13 @@ def _layout(text: str, separator: str) -> Layout | None:
 
 
 def continues(layout: Layout, line: str) -> bool:
-    """Whether a later line belongs to the same table, so that `layout` is not that of a long preamble."""
+    """Tell whether a later line belongs to the same table, so that `layout` is not that of a long preamble."""
     later, known = next(split_rows(line, layout.separator)), layout.rows[-1]
     return len(later.cells) == len(known.cells) and kind_of(later.cells[0]) == kind_of(known.cells[0])
 
 
 def find_layout(text: str, separator: str | None = None) -> Layout | None:
-    """The best reading of a file's first lines, or `None` where they hold no rows of numbers."""
+    """Give the best reading of a file's first lines, or `None` where they hold no rows of numbers."""
     candidates = [mark for mark in SEPARATORS if mark in text or mark == UNSPLIT]
     best = None
     for candidate in [separator] if separator else candidates:

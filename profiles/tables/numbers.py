@@ -38,7 +38,7 @@ _LONGEST = 400
 
 
 def _tidy(text: str) -> str:
-    """Without what spreadsheets and accountants put around a number."""
+    """Strip what spreadsheets and accountants put around a number."""
     text = text.strip()
     if not text.isascii():
         text = "".join(c for c in text if unicodedata.category(c) != "Cf").replace("−", "-").replace("–", "-")
@@ -56,7 +56,7 @@ def is_missing(text: str) -> bool:
 
 
 def parse_number(text: str, decimal: str) -> float | None:
-    """The value of one cell: NaN where it is marked as missing, `None` where it is no number."""
+    """Give the value of one cell: NaN where it is marked as missing, `None` where it is no number."""
     if len(text) > _LONGEST:
         return math.nan if text.isspace() else None
     tidy = _tidy(text)
@@ -76,7 +76,7 @@ _SHAPE = str.maketrans("23456789", "1" * 8)
 
 
 def possible_marks(text: str) -> str:
-    """The decimal marks with which a cell is a number: both for `12` and `1,234`, none for text."""
+    """Give the decimal marks with which a cell is a number: both for `12` and `1,234`, none for text."""
     return _marks_of_shape(text.translate(_SHAPE)) if len(text) <= _LONGEST else ""
 
 
@@ -87,12 +87,12 @@ def _evident_mark(cells: Iterable[str]) -> str | None:
 
 
 def _marks(column: list[str]) -> list[str]:
-    """The mark of each number that has one."""
+    """Give the mark of each number that has one."""
     return [mark for text in column for mark in ".," if mark in text and possible_marks(text)]
 
 
 def _shown_by_sizes(column: list[str]) -> str | None:
-    """For a column whose marks all have three digits after them."""
+    """Infer the decimal mark from the numbers' sizes, in a column whose marks all have three digits after them."""
     marks = _marks(column)
     bare = [abs(parse_number(text, ".") or 0) for text in column if "." not in text and "," not in text]
     if marks and any(1000 <= value != 9999 for value in bare):
@@ -121,7 +121,7 @@ class OtherColumns:
 
 
 def decimal_mark(column: list[str], others: OtherColumns, separator: str) -> str | None:
-    """A column's decimal mark, or `None` where nothing tells whether `1.234` is above a thousand.
+    """Give a column's decimal mark, or `None` where nothing tells whether `1.234` is above a thousand.
 
     The column's own cells count first, then those of the file's `others`, then the custom that goes with
     the separator.
@@ -157,7 +157,7 @@ def _from_text(cells: Cells, decimal: str) -> tuple[NDArray[np.float64], NDArray
 
 
 def to_numbers(cells: Cells, decimal: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
-    """A column as floats, with NaN for what is missing; and where it holds other text, if anywhere."""
+    """Convert a column to floats, with NaN for what is missing, and mark any cells that hold other text."""
     if arrays.is_text(cells):
         if not len(cells):
             return np.zeros(0), None

@@ -46,7 +46,7 @@ class Table:
         )
 
     def parts(self, index: int) -> list[tuple[str, str, str]]:
-        """Each cell of a column as a sign such as `>`, the number, and what follows it, such as a unit."""
+        """Split each cell of a column into a sign such as `>`, the number, and what follows it, such as a unit."""
         found = ((text, not possible_marks(text) and _WORDED.fullmatch(text)) for text in self.texts(index))
         return [(match[1], match[2], match[3]) if match else ("", text, "") for text, match in found]
 
@@ -54,7 +54,7 @@ class Table:
         return [row[index] if index < len(row) else "" for row in self.rows]
 
     def numbers(self, index: int, *, bare: bool = True, counts: bool = False) -> NDArray[np.float64]:
-        """A column's values, with NaN for cells that are empty or marked as missing.
+        """Give a column's values, with NaN for cells that are empty or marked as missing.
 
         Unless they must be `bare`, the caller sees to the other `parts` of the cells. `counts` are whole,
         so that a mark which always has three digits after it is one of thousands.
@@ -89,7 +89,7 @@ def _full_name(column: Column) -> str:
 
 
 def read_table(path: Path) -> Table:
-    """The table in a file of any format that a profile may have, less the columns that are wholly empty."""
+    """Read the table in a file of any format that a profile may have, less the columns that are wholly empty."""
     source = open_file(path)[0]
     if isinstance(source, TextSource):
         if spoilt := spoilt_row(source.layout.header):

@@ -22,7 +22,7 @@ class Column:
 
 
 def labels(columns: list[Column]) -> list[str]:
-    """A different name for each column: its own where that is enough."""
+    """Give each column a different name, which is its own where that is enough."""
     count = Counter(column.name for column in columns)
     longer = [
         column.name
@@ -66,7 +66,7 @@ class Source(Protocol):
     """Choices made in opening it. They do not name the file."""
 
     def batches(self, wanted: Mapping[int, Any], decimal: str = ".") -> Iterator[Batch]:
-        """The rows from the start.
+        """Yield the rows from the start.
 
         `wanted` gives an Arrow type for each column, or `None`. It is a hint: a text format uses it
         where a whole batch converts, and otherwise hands out the cells as text.

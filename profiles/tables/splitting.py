@@ -36,7 +36,7 @@ def delimiter(separator: str) -> str:
 
 
 def delimited(text: str, separator: str) -> str:
-    """Text in which one character, `delimiter(separator)`, parts the cells."""
+    """Rewrite text so that the one character `delimiter(separator)` parts its cells."""
     if not separator.startswith(SPACES):
         return text
     lines = (line.strip() for line in text.split("\n"))
@@ -48,7 +48,7 @@ def delimited(text: str, separator: str) -> str:
 
 
 def _quoted(lines: list[str], index: int, mark: str) -> tuple[list[str], int]:
-    """The cells of a row with quotes, and how many lines it takes. A quote that never closes is text."""
+    """Split a row with quotes into cells, and count the lines that it takes. A quote that never closes is text."""
     if lines[index].count('"') % 2:
         following = (line + "\n" for line in lines[index : index + 20])
         reader = csv.reader(following, delimiter=mark, skipinitialspace=True, strict=True)
@@ -63,7 +63,7 @@ def _quoted(lines: list[str], index: int, mark: str) -> tuple[list[str], int]:
 
 
 def split_rows(text: str, separator: str, first_line: int = 1) -> Iterator[Row]:
-    """Every row of `text`, the empty ones too, with its cells trimmed."""
+    """Yield every row of `text`, the empty ones too, with its cells trimmed."""
     mark = delimiter(separator)
     lines = delimited(text.replace("\0", "").replace("\ufeff", "").removesuffix("\n"), separator).split("\n")
     index = 0

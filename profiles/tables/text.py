@@ -82,7 +82,7 @@ class TextSource:
         return layout
 
     def _is_data(self, row: Row) -> bool:
-        """Not a comment, nor the header again as where files were joined end to end."""
+        """Tell that a row is neither a comment nor the header again, as where files were joined end to end."""
         return not row.comment and all(row.cells != title.cells for title in self.layout.header)
 
     @staticmethod
@@ -99,7 +99,7 @@ class TextSource:
                 yield block
 
     def rows(self) -> Iterator[Row]:
-        """The rows that hold data, whatever their width."""
+        """Yield the rows that hold data, whatever their width."""
         line = self.layout.rows[0].line
         for block in self._body():
             for row in split_rows(block.decode("utf-8", "replace"), self.separator, line):
@@ -108,7 +108,7 @@ class TextSource:
             line += block.count(b"\n")
 
     def _parse_quickly(self, block: bytes, types: Mapping[int, Any], decimal: str) -> Batch | None:
-        """One row per line, all as wide as the first; `None` where the block is otherwise."""
+        """Parse a block with pyarrow. Give `None` unless each line is one row, as wide as the first."""
         if self.separator.startswith(SPACES):
             block = delimited(block.decode("utf-8", "replace"), self.separator).encode()
         first = self.layout.rows[0]
@@ -154,7 +154,7 @@ class TextSource:
         return Batch({index: self._column(rows, index) for index in wanted}, lines, short)
 
     def _parse(self, block: bytes, wanted: Mapping[int, Any], decimal: str) -> list[tuple[Batch, int]]:
-        """Batches whose lines count from 0, each with the number of lines that it took."""
+        """Parse a block into batches whose lines count from 0, each with the number of lines that it took."""
         batch = None
         if not any(sign in block and (block[:1] == sign or b"\n" + sign in block) for sign in (b"#", b"%")):
             batch = self._parse_quickly(block, wanted, decimal)
@@ -189,7 +189,7 @@ class TextSource:
                 pool.shutdown(cancel_futures=True)
 
     def _check_header_width(self) -> None:
-        """Where no row is as wide as the header, nothing tells which name stands over which cells."""
+        """Refuse a header that is wider than every row, since nothing tells which name stands over which cells."""
         widest = max(len(row.cells) for row in self.layout.rows if self._is_data(row))
         if widest < self.layout.width:
             raise ProfileError(

@@ -25,7 +25,7 @@ Slicer = Callable[[list[int], int], Iterator[list[Cells]]]
 
 
 def _plain(cells: Cells) -> Cells:
-    """As numbers, time stamps, durations or text. Anything else counts as empty."""
+    """Convert a column to numbers, time stamps, durations or text. Anything else counts as empty."""
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
     if pa.types.is_dictionary(cells.type):
@@ -81,7 +81,7 @@ def _damaged(name: str, kind: str) -> Iterator[None]:
 
 
 def _from_pandas(cells: Cells, field: Any) -> Cells:
-    """pandas saves periods as counts, and intervals as pairs. The start of each is its time."""
+    """Give the start of each period or interval, which pandas saves as counts and as pairs."""
     if isinstance(
         field.type, pa.BaseExtensionType
     ):  # Arrow knows these types only once pandas has used them.
@@ -100,7 +100,7 @@ def _from_pandas(cells: Cells, field: Any) -> Cells:
 
 
 def _stated_unit(attributes: Any, name: Any) -> tuple[str, ...]:
-    """From a DataFrame's `attrs`, as in `{"units": {"P": "kW"}}`."""
+    """Read a column's unit from a DataFrame's `attrs`, as in `{"units": {"P": "kW"}}`."""
     units = attributes.get("units") if isinstance(attributes, dict) else None
     return (str(units[name]),) if isinstance(units, dict) and name in units else ()
 
@@ -159,7 +159,7 @@ def open_parquet(content: Content) -> TypedSource:
 
 
 def _from_values(values: Any) -> Cells:
-    """A pandas or numpy column; one of mixed or unusual objects as text."""
+    """Convert a pandas or numpy column to Arrow. One of mixed or unusual objects becomes text."""
     if str(values.dtype).startswith("period"):
         values = values.dt.to_timestamp()
     elif str(values.dtype).startswith("interval"):
@@ -207,7 +207,7 @@ def _time_dimension(dataset: Any, name: str) -> Any:
 
 
 def _series(dataset: Any, along: Any, name: str) -> list[tuple[Column, Any, dict[Any, int]]]:
-    """Each variable that runs along time, once for each of its heights, with the selection that gives it."""
+    """List each variable that runs along time, once for each of its heights, with the selection that gives it."""
     found = []
     spread: dict[str, int] = {}
     for key in (*dataset.coords, *dataset.data_vars):
@@ -261,7 +261,7 @@ def _dataset_source(name: str, opened: Callable[[], Any]) -> TypedSource:
 
 
 def open_dataset(dataset: Any) -> TypedSource:
-    """An xarray Dataset or DataArray."""
+    """Open an xarray Dataset or DataArray."""
     if not hasattr(dataset, "data_vars"):
         dataset = dataset.to_dataset(name=dataset.name or "values", promote_attrs=True)
 

@@ -20,7 +20,7 @@ class Unit:
 
     @property
     def incidental(self) -> bool:
-        """Whether it is of no power, wind or temperature, and so takes more to be believed."""
+        """Whether the unit is not one of power, wind or temperature. A letter or two do not prove such a unit."""
         kinds = ("current", "voltage", "frequency", "torque", "rotation", "irradiance", "angle", "other")
         return self.kind.startswith(kinds)
 
@@ -125,7 +125,7 @@ def _electric(squeezed: str, as_written: str) -> Unit | None:
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
-    """The unit that the whole of `text` spells, in any letter case, such as `0.1 m/s` or `[kWh]`."""
+    """Give the unit that the whole of `text` spells, in any letter case, such as `0.1 m/s` or `[kWh]`."""
     if len(text) > 40:
         return None
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).replace("−", "-")

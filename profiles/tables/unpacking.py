@@ -56,7 +56,7 @@ class Content:
 
 @contextmanager
 def reading(name: str) -> Iterator[None]:
-    """Turns a failure to get at a file's bytes into a message."""
+    """Turn a failure to get at a file's bytes into a message."""
     try:
         yield
     except _DAMAGED as error:
@@ -87,7 +87,7 @@ def _open_member(path: Path, member: zipfile.ZipInfo) -> IO[bytes]:
 
 
 def _members(path: Path, entries: list[zipfile.ZipInfo]) -> tuple[list[Content], list[str]]:
-    """The largest file in a zip archive, and those that begin with the same line or differ by a number."""
+    """Pick a zip archive's largest file, and those that begin with the same line or differ by a number."""
     files = [
         entry
         for entry in entries
@@ -129,7 +129,7 @@ def _is_workbook(names: list[str]) -> bool:
 
 
 def unpack(path: Path) -> tuple[list[Content], list[str]]:
-    """What a file holds, told by its first bytes and not by its name; and remarks on what was left out."""
+    """List what a file holds, told by its first bytes and not by its name, with remarks on what was left out."""
     with reading(str(path)):
         size = path.stat().st_size
         plain = Content(str(path), lambda: path.open("rb"), size, path)

@@ -26,7 +26,7 @@ def _unreadable(name: str, error: BaseException) -> ProfileError:
 
 
 def _checked_sheets(name: str, data: bytes) -> dict[str, Sheet]:
-    """The library allocates the whole rectangle that a sheet's cells span, so that is measured first."""
+    """Measure the sheets and refuse a vast one, since the library allocates the whole rectangle of its cells."""
     if not data.startswith(b"PK"):
         return {}
     with reading(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -45,7 +45,7 @@ def _checked_sheets(name: str, data: bytes) -> dict[str, Sheet]:
 
 
 def _show_units(rows: list[list[Any]], sheet: Sheet) -> None:
-    """Writes numbers as their format shows them, such as 0.6 as `60%`."""
+    """Write numbers as their format shows them, such as 0.6 as `60%`."""
 
     def show(row: list[Any], column: int, shown: Shown) -> bool:
         if numeric := column < len(row) and type(row[column]) in (int, float):

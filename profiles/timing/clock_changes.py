@@ -76,7 +76,7 @@ class ClockChanges:
         return False
 
     def _untangled(self, rows: Rows) -> Rows:
-        """Sorting by wall time interleaves the two passes of a repeated hour. This parts them again."""
+        """Part the two passes of a repeated hour, which sorting by wall time has interleaved."""
         doubled = np.flatnonzero(np.diff(rows.ticks) == 0)
         per_hour = round(HOUR_US / self._step)
         if per_hour < 2 or not 0 < len(doubled) < len(rows) / 2 - 1:
@@ -90,7 +90,7 @@ class ClockChanges:
         return rows[order]
 
     def _without_placeholders(self, rows: Rows) -> Rows:
-        """Some publishers keep empty rows for the hour that the clocks skip."""
+        """Drop the empty rows that some publishers keep for the hour that the clocks skip."""
         main = next(iter(rows.values.values()))
         if not np.isnan(main.min()):
             return rows
@@ -139,5 +139,5 @@ class ClockChanges:
         return Rows(ticks + shift, rows.origins, rows.values)
 
     def wall_us(self, ticks: int) -> int:
-        """What the clock showed at a time after all changes so far."""
+        """Give what the clock showed at a time that lies after all its changes so far."""
         return ticks + sum(self.found.values()) * HOUR_US

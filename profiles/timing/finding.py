@@ -60,11 +60,11 @@ class TimeColumns:
 
     @property
     def ends(self) -> list[Heading]:
-        """Where rows are intervals, the column that gives their end."""
+        """The column that gives each row's end, if the rows are intervals."""
         return [each for each in self.spare if each.has(_END) and each not in self.parts.values()][:1]
 
     def of(self, reading: Heading) -> dict[str, Heading]:
-        """Where channels have a clock each: the one named after `reading`, or else the last before it."""
+        """Give the clock of `reading`. Where each channel has one, it is named after it or stands last before it."""
 
         def subject(heading: Heading) -> set[str]:
             return set(re.sub(rf"\b({_TIME}|t|x value)\b", "", heading.words).split())
@@ -83,7 +83,7 @@ class TimeColumns:
 
 
 def _content(cells: Cells) -> str:
-    """What a column's first cells are: `stamp`, `date`, `clock`, `number`, or nothing of these."""
+    """Say what a column's first cells are: `stamp`, `date`, `clock`, `number`, or nothing of these."""
     if pa.types.is_timestamp(cells.type):
         per_day = DAY_US * {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[cells.type.unit] // 10**6
         ticks = arrays.view(cells, np.int64)[arrays.present(cells)]
@@ -111,7 +111,7 @@ def _numbers(cells: Cells) -> list[float]:
 
 
 def _calendar_parts(numeric: list[Heading], source: Source) -> dict[str, Heading]:
-    """Columns of whole numbers with names such as Year or hh. Of two named MM, the month comes first."""
+    """Find columns of whole numbers with names such as Year or hh. Of two named MM, the month comes first."""
     parts: dict[str, Heading] = {}
     for heading in numeric:
         # The last word of OPR_HR or Delivery hour passes for a unit.
@@ -139,7 +139,7 @@ def _within_day(parts: dict[str, Heading], clocks: list[Heading]) -> dict[str, H
 
 
 def _numbered_day(numeric: list[Heading], chosen: list[Heading], source: Source) -> dict[str, Heading]:
-    """A column of whole days, as `20240301` or as a spreadsheet's serial number."""
+    """Find a column of whole days, written as `20240301` or as a spreadsheet's serial number."""
     for heading in numeric:
         if not (heading in chosen or heading.has(_TIME + "|day|tag")):
             continue
@@ -152,7 +152,7 @@ def _numbered_day(numeric: list[Heading], chosen: list[Heading], source: Source)
 
 
 def _running_numbers(numeric: list[Heading], source: Source) -> list[Heading]:
-    """Columns whose name and steady course make them a count of time, the likeliest first."""
+    """List the columns whose name and steady course make them a count of time, the likeliest first."""
     ranks = {}
     headless = not any(column.name for column in source.columns)
     for heading in numeric:
@@ -197,13 +197,13 @@ def _duration(found: list[Heading], others: list[Heading], source: Source) -> He
 
 
 def _ties(parts: dict[str, Heading], source: Source) -> int:
-    """How many of the first rows have the time of the row before, or none."""
+    """Count the first rows that have the time of the row before, or none."""
     rows = list(zip(*(arrays.texts(source.head[heading.index]) for heading in parts.values()), strict=True))
     return sum(row == before or not any(row) for before, row in itertools.pairwise(rows))
 
 
 def _finest(time: TimeColumns, others: list[dict[str, Heading]], source: Source) -> TimeColumns:
-    """A clock that gives several rows one stamp yields to one that tells them apart."""
+    """Replace a clock that gives several rows one stamp by one of the `others` that tells them apart."""
     ties = _ties(time.parts, source)
     finer = next((parts for parts in others if ties > 2 and 2 * _ties(parts, source) < ties), None)
     if finer is None:
@@ -216,7 +216,7 @@ def _finest(time: TimeColumns, others: list[dict[str, Heading]], source: Source)
 
 
 def find_time(found: list[Heading], source: Source, name: str | None) -> TimeColumns:
-    """`name` is the option `profile.time`: one column, several parted by commas, or "none"."""
+    """Find the columns of time. `name` is `profile.time`: one column, several parted by commas, or "none"."""
     contents = {h: "number" if h.suffix else _content(source.head[h.index]) for h in found}
     timely = [heading for heading in found if contents[heading] in ("stamp", "date", "clock")]
     if name == "none":

@@ -56,7 +56,7 @@ class Gaps:
         )
 
     def _spread(self, rows: Rows, valid: Integers, skip: int) -> Iterator[Chunk]:
-        """`rows` begin and end with a valid reading. The first `skip` samples are already out."""
+        """Spread rows that begin and end with a valid reading over their samples, less the first `skip`."""
         slots = rows.ticks[valid]
         missing = np.diff(slots) - 1
         long = missing > MOST_INTERPOLATED
@@ -134,7 +134,7 @@ class Bridge:
     _done: int = 0
 
     def _complete(self, chunk: Chunk, final: bool) -> int:
-        """Fills in what can be settled, and says how many samples that is."""
+        """Fill in what can be settled, and say how many samples that is."""
         values = chunk[self.name]
         holes = np.isnan(values)
         places = np.append(self._last[0], np.flatnonzero(~holes) + self._done)

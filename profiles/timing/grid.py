@@ -72,7 +72,7 @@ class Grid:
         return self.anchor + round(slot * (int(self.step) if self.step.is_integer() else self.step))
 
     def in_order(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        """Sorted, with no slot split between two batches. Rows may be late by up to a batch."""
+        """Sort the rows, with no slot split between two batches. A row may be late by up to a batch."""
         held: Rows | None = None
         done: int | None = None
         for rows in batches:
@@ -117,7 +117,7 @@ class Grid:
         return Rows(rows.ticks[firsts], rows.origins[firsts], means)
 
     def slotted(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        """From batches `in_order`, rows whose ticks count slots, one row to a slot."""
+        """Turn batches from `in_order` into rows whose ticks count slots, with one row to a slot."""
         for rows in batches:
             ticks = rows.ticks
             first = int(self.slots(ticks[:1])[0])

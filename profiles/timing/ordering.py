@@ -26,7 +26,7 @@ def by_time(rows: Rows) -> Rows:
 
 
 def second_run(rows: Rows) -> int | None:
-    """Of rows that mostly run forward: the origin of one that begins to go through the same time again."""
+    """Find the origin of a row at which rows that mostly run forward go through the same time again."""
     if rows.steps_within(0, np.inf):
         return None
     values = next(iter(rows.values.values()))
@@ -44,7 +44,7 @@ def second_run(rows: Rows) -> int | None:
 
 
 def typical_year(ticks: Integers) -> Integers | None:
-    """A typical meteorological year takes each month from another year. This moves them all into one."""
+    """Move the months of a typical meteorological year, each from another year, into one. Give `None` otherwise."""
     if not 8000 <= len(ticks) <= 600_000:
         return None
     starts = np.flatnonzero(np.abs(np.diff(ticks)) > 200 * DAY_US) + 1
@@ -84,7 +84,7 @@ class StrayStamps:
         )
 
     def among_neighbours(self, rows: Rows) -> None:
-        """In the file's order: one row far from two that are near each other."""
+        """Refuse one row that lies far from its two neighbours in the file, while those are near each other."""
         if rows.steps_within(-self._far, self._far):
             return
         ticks = rows.ticks
@@ -94,7 +94,7 @@ class StrayStamps:
             raise self._refuse(rows[strays[:1]], int(ticks[strays[0] - 1]))
 
     def checked(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        """In time order: a gap beyond the limit, or a long one with next to no rows on one side."""
+        """Pass on rows in time order. Refuse a gap beyond the limit, or a long one with hardly a row on one side."""
         longest = MAX_GAP_YEARS * YEAR_S * self._timebase.ticks_per_s
         seen = 0
         last = None

@@ -30,7 +30,7 @@ class Rows:
 
     @cached_property
     def steps(self) -> tuple[float, float]:
-        """The least and the greatest from one row to the next, which spare most rows a closer look."""
+        """The least and the greatest step from one row to the next, which spare most rows a closer look."""
         steps = np.diff(self.ticks)
         return (int(steps.min()), int(steps.max())) if len(steps) else (np.inf, -np.inf)
 

@@ -45,7 +45,7 @@ def _typed_us(cells: Cells) -> tuple[Integers, Valid]:
 
 
 def _first_offset_us(cells: Cells) -> int:
-    """Of stamps that carry a time zone."""
+    """Give the offset from UTC of the first of some stamps that carry a time zone."""
     first = cells.drop_null()[:1]
     try:
         return int((_typed_us(pc.local_timestamp(first))[0] - _typed_us(first)[0]).sum())
@@ -124,7 +124,7 @@ class Stamps:
             self._settle_in_day(self._numbers(sample, "in_day"), self.parts["in_day"])
 
     def _settle_in_day(self, values: NDArray[Any], heading: Heading) -> None:
-        """A time of day as one number: `1330` or `133000`, or a count of some unit since midnight."""
+        """Settle the form of a time of day in one number: `1330`, `133000`, or a count of some unit since midnight."""
         values = values[np.isfinite(values)]
         latest, whole = values.max(initial=0), not np.any(values % 1)
         if heading.unit and heading.kind == "time":
@@ -141,7 +141,7 @@ class Stamps:
         return numbers_of(heading, columns[heading.index], self._decimals.get(heading.index, "."))[0]
 
     def _text(self, cells: Cells) -> Cells:
-        """Of the `stamp` column, whose compact digits may lack their century."""
+        """Give cells of the `stamp` column as text, with the century that compact digits may lack."""
         text = cells if arrays.is_text(cells) else cells.cast(pa.int64(), safe=False).cast(pa.string())
         return pc.replace_substring_regex(text, r"^\s*(\d)", r"20\1") if self._short_year else text
 
@@ -163,7 +163,7 @@ class Stamps:
         self.arrow_type = kind
 
     def _settle_period(self, sample: Columns, step_s: float | None) -> None:
-        """Numbered periods of a day, or of an hour. On the days of a clock change there are more or fewer."""
+        """Settle how long the numbered periods of a day or an hour are. A clock change makes them more or fewer."""
         most = np.nanmax(self._numbers(sample, "period"), initial=1)
         heading, of_hour = self.parts["period"], "hour" in self.parts
         named = (48,) * heading.has("settlement") + (96,) * heading.has("viertelstunde")
@@ -175,7 +175,7 @@ class Stamps:
             self._period_us = round(step_s * MICROSECONDS) if step_s else self._period_us
 
     def _is_compact(self, values: NDArray[Any], usual: float) -> bool:
-        """Whether numbers are dates such as 202403011300 or 2403011300. Ten digits from a 1 are an epoch."""
+        """Tell whether numbers are dates such as 202403011300 or 2403011300. Ten digits from a 1 are an epoch."""
         for short_year, form in ((False, r"(19|20)\d{6}(\d\d){0,3}"), (True, r"[2-4]\d{9}|[1-4]\d{11}")):
             if re.fullmatch(form, f"{usual:.0f}"):
                 self._short_year = short_year
@@ -218,7 +218,7 @@ class Stamps:
         self._scale, self.timebase = seconds * ticks_per_s, Timebase(ticks_per_s, calendar=False)
 
     def dates_by_order(self, cells: Cells) -> dict[str, tuple[Integers, Valid]]:
-        """Some cells of the `stamp` column under each order of day, month and year."""
+        """Parse some cells of the `stamp` column under each order of day, month and year."""
         if pa.types.is_timestamp(cells.type):
             return {}
         parsed = {order: dates.parse_stamps(self._text(cells), order, dated=True) for order in dates.ORDERS}
@@ -248,7 +248,7 @@ class Stamps:
         return (days + day - 1) * DAY_US, valid & (day >= 1) & (day <= 366)
 
     def _piece(self, columns: Columns, part: str) -> tuple[Integers, Valid]:
-        """What one column adds to the time."""
+        """Give the ticks that one column adds to the time, and mark the cells that could be read."""
         cells = columns[self.parts[part].index]
         if part == "stamp":
             return self._stamp(cells)
@@ -285,7 +285,7 @@ class Stamps:
         return _rounded(np.where((values >= 0) & (values <= most), values, np.nan), length_s * MICROSECONDS)
 
     def reader(self) -> Callable[[Columns], tuple[Integers, Valid]]:
-        """For one pass through the table: from a batch to its ticks, and where they could be read."""
+        """Make the function that gives each batch's ticks during one pass, and marks those that could be read."""
         last: Integers = np.zeros(0, np.int64)
 
         def read(columns: Columns) -> tuple[Integers, Valid]:
@@ -323,7 +323,7 @@ class Stamps:
 
 
 def best_orders(trials: list[dict[str, tuple[Integers, Valid]]]) -> tuple[list[str], bool]:
-    """The orders of day and month that fit best, and whether the dates left room for a choice.
+    """Give the orders of day and month that fit best, and whether the dates left room for a choice.
 
     The right order reads the most dates. Between equals it is the one that spans the shortest time,
     since the other turns a day's step into a month's.

@@ -24,7 +24,7 @@ def _lower_median(values: Integers) -> float:
 
 
 def _roundest(estimate_s: float, tolerance_s: float) -> float:
-    """The step that a person would have set: whole minutes, few digits, or a whole number of hertz."""
+    """Round a step as a person would have set it: to whole minutes, few digits, or a whole number of hertz."""
     candidates = [round(estimate_s / 60) * 60.0]
     for digits in range(1, 10):
         candidates.append(float(f"{estimate_s:.{digits}g}"))
@@ -41,7 +41,7 @@ def _other_step(distances: Integers, step: float) -> float | None:
 
 
 def usual_step(distances: Integers, ticks_per_s: float) -> Step:
-    """From the distances, all above zero, between consecutive stamps."""
+    """Find the usual step from the distances between consecutive stamps, which are all above zero."""
     middle = _lower_median(distances)
     if middle == distances.min() == distances.max():
         return Step(middle)
@@ -74,7 +74,7 @@ def usual_step(distances: Integers, ticks_per_s: float) -> Step:
 
 
 def anchor(ticks: Integers, step: float) -> int:
-    """A time on the grid that most stamps are nearest to, even if the first stamp is off it."""
+    """Find a time on the grid that most stamps are nearest to, even if the first stamp is off it."""
     phases = (ticks[:: len(ticks) // 20_000 + 1] - ticks[0]) / step % 1
     centre = float(np.angle(np.mean(np.exp(2j * np.pi * phases)))) / (2 * np.pi)
     around = (phases - centre + 0.5) % 1 - 0.5

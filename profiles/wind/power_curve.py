@@ -60,7 +60,7 @@ def _factor(name: str, kind: str) -> float | None:
 
 
 def _columns(path: Path, names: dict[int, str]) -> tuple[int, int]:
-    """Of wind speed and of power, by their names. A table of two columns needs none."""
+    """Find the columns of wind speed and of power by their names. A table of two columns needs no names."""
     likely = [index for index, name in names.items() if not _NEITHER.search(name)]
     powers = [index for index in likely if _POWER.search(names[index])]
     winds = [index for index in likely if _WIND.search(names[index]) and index not in powers]
@@ -83,7 +83,7 @@ def _columns(path: Path, names: dict[int, str]) -> tuple[int, int]:
 
 
 def read_curve(path: Path) -> PowerCurve:
-    """A table of power over wind speed, per unit of its largest power.
+    """Read a table of power over wind speed, per unit of its largest power.
 
     The turbine cuts out above the last speed with any power. Rows without both values are left out, and
     power drawn at standstill counts as zero.

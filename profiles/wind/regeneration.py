@@ -34,7 +34,7 @@ def normal_std_m_s(mean_m_s: Floats) -> Floats:
 
 
 def _between_middles(values: Floats, parts: int) -> Floats:
-    """A row of `parts` linearly interpolated values for each of `values` but the first and the last."""
+    """Interpolate a row of `parts` values linearly for each of `values` but the first and the last."""
     place = (np.arange(parts, dtype=np.float32) + 0.5) / parts - 0.5
     slopes = np.diff(values)[:, None]
     rows = np.empty((len(values) - 2, parts), np.float32)
@@ -46,7 +46,7 @@ def _between_middles(values: Floats, parts: int) -> Floats:
 
 
 def _divided(chunks: Iterable[Chunk], parts: int) -> Iterator[Chunk]:
-    """Each interval as `parts` shorter ones, on a parabola that keeps its mean and meets its neighbours."""
+    """Divide each interval into `parts`, on a parabola that keeps its mean and meets its neighbours."""
     place = (np.arange(parts, dtype=np.float32) + 0.5) / parts
     arch = place * (1 - place)
     arch /= arch.mean()
@@ -71,7 +71,7 @@ def _pairs(values: Floats) -> Floats:
 
 
 def _seconds(chunks: Iterable[Chunk], step_s: float, rng: np.random.Generator) -> Iterator[Chunk]:
-    """Intervals of at most 10 min at 1 s. Each ends on the whole second that is nearest to its true end."""
+    """Fill intervals of at most 10 min with wind at 1 s. Each ends on the second nearest to its true end."""
     done = 0
     draws = np.zeros(1, np.float32)
     for block in blocks_with_neighbours(chunks, int(_BLOCK_S / step_s)):
@@ -133,7 +133,7 @@ class _Regenerated:
         return round(seconds)
 
     def _counted(self) -> Iterator[Chunk]:
-        """The source's chunks, each with a deviation, which is NaN where it is unknown."""
+        """Yield the source's chunks, each with a deviation, which is NaN where it is unknown."""
         self._intervals = self._without_std = 0
         for chunk in self._source.chunks():
             wind = np.maximum(chunk["wind_m_s"], 0)
@@ -167,7 +167,7 @@ class _Regenerated:
 
 
 def regenerate(profile: Profile, seed: int, stream: int = 0) -> Profile:
-    """The wind profile at 1 s, over the same duration. One at 1 s or finer is returned as it is.
+    """Make a wind profile at 1 s, over the same duration. One at 1 s or finer is returned as it is.
 
     The turbulence depends on `seed` and `stream` alone; another stream gives an independent one.
     """

@@ -59,7 +59,7 @@ def _mean_product(left: Floats, right: Floats) -> Floats:
 
 
 def _kaimal(mean_m_s: Floats, samples: int, rng: np.random.Generator) -> Floats:
-    """Periodic rows of random phase, no mean and the spectrum S(f) ∝ (1 + 6fL/V)^(−5/3), V ≥ 1 m/s."""
+    """Draw periodic rows of random phase, no mean and the spectrum S(f) ∝ (1 + 6fL/V)^(−5/3), V ≥ 1 m/s."""
     frequency_hz = np.fft.rfftfreq(samples).astype(np.float32)
     amplitude = np.outer(np.float32(6 * LENGTH_SCALE_M) / np.maximum(mean_m_s, 1), frequency_hz)
     amplitude += 1
@@ -73,7 +73,7 @@ def _kaimal(mean_m_s: Floats, samples: int, rng: np.random.Generator) -> Floats:
 
 
 def _path(std_m_s: Floats, rise_m_s: Floats, shapes: _Shapes) -> Floats:
-    """Rows without a mean that start and end at `rise_m_s`, by the longest ramps that σ allows."""
+    """Draw rows without a mean that start and end at `rise_m_s`, by the longest ramps that σ allows."""
     start, end = rise_m_s[:, :1], rise_m_s[:, 1:]
     std = std_m_s[:, None]
     variance = (start**2 + end**2) * shapes.ramp_variances + 2 * start * end * shapes.ramp_covariances
@@ -132,7 +132,7 @@ def synthesise(
     samples: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """One row of `samples` seconds for each interval.
+    """Make one row of `samples` seconds of wind for each interval.
 
     `ends_m_s` and `gust_m_s` have a column for the interval's start and one for its end: the slow speed
     there, and the turbulence on top of it.
