@@ -40,7 +40,8 @@ def _ambient_c(day: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np
 
 
 def _wind(day: NDArray[np.float64], rng: np.random.Generator) -> Chunk:
-    """Make up offshore wind: Weibull of shape 2.1 and mean 9.5 m/s, with a day's memory and stormier winters."""
+    """Make up offshore wind: Weibull of shape 2.1 and mean 9.5 m/s, with a day's memory and stormier
+    winters."""
     samples = len(day)
     # Two normal components make an exponential variable, and any power of that is Weibull.
     exponential = (red_noise(rng, samples, 360) ** 2 + red_noise(rng, samples, 360) ** 2) / 2

@@ -99,7 +99,8 @@ class Part:
         self._double_spaced = np.mean(arrays.blank(cells[0]) & np.isnan(values[self._read[0].index])) > 0.3
 
     def dates(self, beyond_sample: bool = False) -> Cells:
-        """Give the stamps that settle the order of day and month: the sample's, or those up to a later day."""
+        """Give the stamps that settle the order of day and month: the sample's, or those up to a later
+        day."""
         assert self.stamps is not None
         index = self.stamps.parts["stamp"].index
         if not beyond_sample:
@@ -159,7 +160,8 @@ class Part:
         tally.note("unstamped", unstamped)
 
     def _steps(self, batch: Batch, numbered: Mask, tally: Tally) -> Mask:
-        """Mark the rows that are steps in a table without stamps: all but totals and the blanks of double spacing."""
+        """Mark the rows that are steps in a table without stamps: all but totals and the blanks of double
+        spacing."""
         first = batch.cells[0]
         kept = numbered | ~arrays.blank(first) if self._double_spaced else np.ones(len(first), np.bool_)
         summed = totals(first)
@@ -187,7 +189,8 @@ class Part:
                 )
 
     def rows(self, tally: Tally, batches: Iterable[Batch]) -> Iterator[Rows]:
-        """Turn batches into rows of readings. Without time stamps, the ticks count on from the rows in `tally`."""
+        """Turn batches into rows of readings. Without time stamps, the ticks count on from the rows in
+        `tally`."""
         convert = self.quantities.converter()
         read_time = self.stamps.reader() if self.stamps else None
         steps = tally.rows

@@ -18,7 +18,8 @@ _ONE_KIND = (
 
 
 def on_units(tally: Tally) -> None:
-    """Check each unit against its values. Like files are judged together, so that no windy day counts alone."""
+    """Check each unit against its values. Like files are judged together, so that no windy day counts
+    alone."""
     alike: dict[object, list[tuple[Part, str]]] = {}
     for part, role in tally.census:
         quantity = part.quantities.by_role[role]
@@ -54,7 +55,8 @@ def on_averaging(blurred: Blurred, rows: int, step_s: float, keep_peaks: bool, l
         raise ProfileError(
             f"{locate(blurred.origin)}: this row and {blurred.rows - 1:,} more are closer together than the "
             f"usual step of {step}, and averaging would flatten them. To keep them, give the shorter step as "
-            f"profile.step_s. {confirm}"
+            f"profile.step_s. {confirm}",
+            key="profile.step_s",
         )
     low, high = blurred.others
     # Among a load's few repeated stamps, only a value of another order, such as a total, stands out.

@@ -307,7 +307,8 @@ class RecordedProfile:
         self._finished = state
 
     def stretches(self) -> list[tuple[int, float]]:
-        """List the first sample, and its time in seconds, of each unbroken stretch that `chunks` has reached."""
+        """List the first sample, and its time in seconds, of each unbroken stretch that `chunks` has
+        reached."""
         gaps, grid = self._running.gaps, self._running.grid
         assert gaps.covered
         cuts = [(before, slot + steps) for before, slot, steps in gaps.long if gaps.policy == "join"]
@@ -315,7 +316,8 @@ class RecordedProfile:
         return [(sample, grid.time_of(slot) / self.timebase.ticks_per_s) for sample, slot in starts]
 
     def breaks(self) -> list[int]:
-        """Give the samples so far that do not follow from the one before, since a gap was cut out or filled."""
+        """Give the samples so far that do not follow from the one before, since a gap was cut out or
+        filled."""
         gaps = self._running.gaps
         ends = [before + steps for before, _, steps in gaps.long if gaps.policy == "idle"]
         return [before for before, _, _ in gaps.long] + ends

@@ -136,7 +136,8 @@ class SpeedRepair:
         at = np.flatnonzero(~np.isnan(column))
         if len(at) < 3:
             return
-        time_s, speed = rows.ticks[at] * self.step_s, column[at].astype(np.float64)
+        time_s = rows.ticks[at] * self.step_s
+        speed: Doubles = column[at].astype(np.float64)
         inside = (at >= own.start) & (at < own.stop)
         refresh_s = max(_refresh_s(time_s, speed), 1.0)
         wrong = _coded(speed, self.unit)

@@ -168,7 +168,8 @@ def _check_periods(stamped: dict[Part, Stamps]) -> None:
         if stamps.period_unknown:
             raise ProfileError(
                 f"{part.source.name}: the numbers in {stamps.parts['period'].label!r} do not show how long a "
-                "period is. Give its seconds as profile.step_s."
+                "period is. Give its seconds as profile.step_s.",
+                key="profile.step_s",
             )
 
 

@@ -1,14 +1,12 @@
 """A profile stage that an earlier reader stored is reused only if today's reader gives the same samples."""
 
-import contextlib
 import itertools
 
 import numpy as np
 
 from wearout.operation.profile import Source
 from wearout.profiles.blocks import fixed_blocks
-from wearout.profiles.errors import StartOver
-from wearout.profiles.series import CHUNK_SAMPLES
+from wearout.profiles.series import CHUNK_SAMPLES, settled
 from wearout.stages.profile import ProfileResult
 from wearout.store.parquet import read_row_groups
 from wearout.store.stages import Recipe, Store, Stored
@@ -26,13 +24,16 @@ def _same(stored: Stored, source: Source) -> bool:
         set(source.shape.columns),
     ):
         return False
-    while True:
-        with contextlib.suppress(StartOver):
-            both = (read_row_groups(stored.path, shape.columns), source.chunks())
-            return all(
-                then and now and all(np.array_equal(then[name], now[name]) for name in now)
-                for then, now in itertools.zip_longest(*(fixed_blocks(each, CHUNK_SAMPLES) for each in both))
-            )
+    path = stored.path
+
+    def compare() -> bool:
+        both = (read_row_groups(path, shape.columns), source.chunks())
+        return all(
+            then and now and all(np.array_equal(then[name], now[name]) for name in now)
+            for then, now in itertools.zip_longest(*(fixed_blocks(each, CHUNK_SAMPLES) for each in both))
+        )
+
+    return settled(compare)
 
 
 def still_right(recipe: Recipe, source: Source, store: Store) -> bool:

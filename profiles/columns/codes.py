@@ -72,7 +72,8 @@ class Codes:
                 self._unlikely.append(code)
 
     def finder(self) -> Callable[[Floats, float, float], NDArray[np.intp]]:
-        """Make the function that finds the codes in each batch of one pass, given its least and greatest value."""
+        """Make the function that finds the codes in each batch of one pass, given its least and greatest
+        value."""
         before = self._first
         beyond = list(self._beyond)
 

@@ -114,7 +114,8 @@ def is_running_total(heading: Heading, values: Floats) -> bool:
 
 
 def total_finder() -> Callable[[Floats], int | None]:
-    """Make the function that finds, in each batch of one pass, a lone row that is the sum of all before it."""
+    """Make the function that finds, in each batch of one pass, a lone row that is the sum of all before
+    it."""
     total = peak = 0.0
 
     @np.errstate(invalid="ignore", over="ignore")

@@ -62,7 +62,7 @@ class Chooser:
             if (name := options.column(key)) is not None and name != "none"
         }
         taken = [heading.index for group in self._named.values() for heading in group]
-        if twice := [found for found in found if taken.count(found.index) > 1]:
+        if twice := [heading for heading in found if taken.count(heading.index) > 1]:
             keys = " and ".join(f"profile.{key}" for key, those in self._named.items() if twice[0] in those)
             raise ProfileError(
                 f"{where}: {keys} name the same column, {twice[0].label!r}. Give each its own."

@@ -34,7 +34,8 @@ class Envelope:
         return float(np.maximum(beyond, 0).sum() / max(self._ghi_w_m2.sum(), 1.0))
 
     def shift_s(self) -> float:
-        """Find the seconds to add to the stamps to fit the sun best, or zero if they fit about as well as they are.
+        """Find the seconds to add to the stamps to fit the sun best, or zero if they fit about as well as
+        they are.
 
         Under clouds many shifts fit alike, and this is the middle of those.
         """

@@ -32,7 +32,8 @@ class MadeUpSun:
         self._seed = np.random.SeedSequence(seed, spawn_key=tuple(b"made-up sun"))
 
     def _slow(self, rng: np.random.Generator) -> Chunk:
-        """Make up the sun, a clear sky's beam (Meinel's), the cloud cover and the outdoor air at each knot."""
+        """Make up the sun, a clear sky's beam (Meinel's), the cloud cover and the outdoor air at each
+        knot."""
         knots = -(-self.expected_samples // KNOT_S) + 1
         utc_s = _START_S + KNOT_S * np.arange(knots, dtype=np.float64)
         sun, day = Sun.at(utc_s, self._latitude_deg, 0.0), (utc_s - 978_307_200) / 86_400

@@ -19,7 +19,8 @@ class Plane:
     azimuth_deg: float
 
     def irradiance(self, sky: Chunk, utc_s: Doubles, step_s: float) -> Singles:
-        """Give the irradiance in the plane at the times `utc_s`. `sky` is as for `in_plane`, and never negative."""
+        """Give the irradiance in the plane at the times `utc_s`. `sky` is as for `in_plane`, and never
+        negative."""
         knots_s = utc_s
         if step_s < KNOT_S:
             knots_s = KNOT_S * np.arange(utc_s[0] // KNOT_S, utc_s[-1] // KNOT_S + 2)

@@ -52,14 +52,16 @@ class Sun:
 
 @cache
 def _diffuse_shares() -> Singles:
-    """Tabulate the diffuse share of the light after Erbs, Klein and Duffie (1982), for a clearness of 0 to 1."""
+    """Tabulate the diffuse share of the light after Erbs, Klein and Duffie (1982), for a clearness of 0 to
+    1."""
     clearness = np.linspace(0, 1, _CLEARNESS_STEPS + 1).clip(1e-9)
     ghi = clearness * irradiance.get_extra_radiation(1)
     return np.asarray(irradiance.erbs(ghi, np.zeros_like(ghi), 1)["dhi"] / ghi, np.float32)
 
 
 def _components(sky: Chunk, up: Singles, above: Singles) -> tuple[Any, Any, Any]:
-    """Give the global, direct and diffuse irradiance. Any two give the third, and the global alone is split."""
+    """Give the global, direct and diffuse irradiance. Any two give the third, and the global alone is
+    split."""
     ghi, dni, dhi = (sky.get(f"{name}_w_m2") for name in ("ghi", "dni", "dhi"))
     if ghi is None:
         assert dni is not None
@@ -80,7 +82,8 @@ def _components(sky: Chunk, up: Singles, above: Singles) -> tuple[Any, Any, Any]
 
 
 def in_plane(sky: Chunk, up: Singles, incidence: Singles, above: Singles, tilt_deg: float) -> Singles:
-    """Add up the beam, the sky's light after Hay and Davies (1980) and the ground's light on a plane, in W/m².
+    """Add up the beam, the sky's light after Hay and Davies (1980) and the ground's light on a plane, in
+    W/m².
 
     `sky` has `ghi_w_m2`, or `dni_w_m2` and `dhi_w_m2`, or more of the three. The latter two may hold NaN.
     """

@@ -175,7 +175,8 @@ class Weather:
         self._check(times_s, np.concatenate(readings), np.concatenate(brightest), done * self.step_s)
 
     def _keep_nights(self, duration_s: float) -> None:
-        """Start over with dark gaps if the logger leaves out the nights. Cutting them would double the yield."""
+        """Start over with dark gaps if the logger leaves out the nights. Cutting them would double the
+        yield."""
         cuts_s = [length_s for _, length_s in self._record.notes().cuts]
         nights = sum(_NIGHT_S[0] <= each <= _NIGHT_S[1] for each in cuts_s)
         if nights and nights >= 0.25 * (duration_s + nights * 43_200) / 86_400:

@@ -1,4 +1,7 @@
-"""Between Arrow and numpy through their buffers, because pyarrow's own conversions import pandas."""
+"""Conversions between Arrow and numpy through their buffers.
+
+pyarrow's own conversions import pandas, which takes longer than reading most files.
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -24,7 +24,8 @@ _USUAL_CHARACTERS = frozenset("°º²³µ±·ØøäöüÄÖÜßéèêàçñáí�
 
 
 def _legacy_encoding(start: bytes) -> str:
-    """Guess a code page. The usual ones go first, since statistics fail if the only odd byte is a degree sign."""
+    """Guess a code page. The usual ones go first, since statistics fail if the only odd byte is a degree
+    sign."""
     odd = bytes(byte for byte in start[:65536] if byte > 127)
 
     def usual(encoding: str) -> int:
@@ -114,7 +115,8 @@ def _end_of_rows(data: bytes) -> int:
 
 
 def blocks(content: Content, encoding: str, size: int) -> Iterator[bytes]:
-    """Yield the text in blocks of whole lines that end in LF or CR LF. Only the last line may lack its end."""
+    """Yield the text in blocks of whole lines that end in LF or CR LF. Only the last line may lack its
+    end."""
     rest = b""
     old_line_end = None
     for index, piece in enumerate(_utf8_pieces(content, encoding, size)):

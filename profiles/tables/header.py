@@ -81,7 +81,8 @@ def _continues(upper: Row, names: Row, used: list[int]) -> bool:
 
 
 def header_rows(above: list[Row], used: list[int], width: int) -> list[Row]:
-    """Find the header among the rows `above` the data. `used` lists the columns in which the data has cells."""
+    """Find the header among the rows `above` the data. `used` lists the columns in which the data has
+    cells."""
     rows = [row for row in above if not all(_RULE.fullmatch(cell) for cell in row.cells)][-40:]
     plain = [row for row in rows if not row.comment]
     if any(_covers(row, used) and len(row.cells) == width for row in plain[-2:]) and (

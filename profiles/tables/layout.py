@@ -195,7 +195,8 @@ def _layout(text: str, separator: str) -> Layout | None:
 
 
 def continues(layout: Layout, line: str) -> bool:
-    """Tell whether a later line belongs to the same table, so that `layout` is not that of a long preamble."""
+    """Tell whether a later line belongs to the same table, so that `layout` is not that of a long
+    preamble."""
     later, known = next(split_rows(line, layout.separator)), layout.rows[-1]
     return len(later.cells) == len(known.cells) and kind_of(later.cells[0]) == kind_of(known.cells[0])
 

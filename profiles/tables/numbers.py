@@ -92,7 +92,8 @@ def _marks(column: list[str]) -> list[str]:
 
 
 def _shown_by_sizes(column: list[str]) -> str | None:
-    """Infer the decimal mark from the numbers' sizes, in a column whose marks all have three digits after them."""
+    """Infer the decimal mark from the numbers' sizes, in a column whose marks all have three digits after
+    them."""
     marks = _marks(column)
     bare = [abs(parse_number(text, ".") or 0) for text in column if "." not in text and "," not in text]
     if marks and any(1000 <= value != 9999 for value in bare):

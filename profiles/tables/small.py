@@ -46,7 +46,8 @@ class Table:
         )
 
     def parts(self, index: int) -> list[tuple[str, str, str]]:
-        """Split each cell of a column into a sign such as `>`, the number, and what follows it, such as a unit."""
+        """Split each cell of a column into a sign such as `>`, the number, and what follows it, such as a
+        unit."""
         found = ((text, not possible_marks(text) and _WORDED.fullmatch(text)) for text in self.texts(index))
         return [(match[1], match[2], match[3]) if match else ("", text, "") for text, match in found]
 
@@ -89,7 +90,8 @@ def _full_name(column: Column) -> str:
 
 
 def read_table(path: Path) -> Table:
-    """Read the table in a file of any format that a profile may have, less the columns that are wholly empty."""
+    """Read the table in a file of any format that a profile may have, less the columns that are wholly
+    empty."""
     source = open_file(path)[0]
     if isinstance(source, TextSource):
         if spoilt := spoilt_row(source.layout.header):

@@ -48,7 +48,8 @@ def delimited(text: str, separator: str) -> str:
 
 
 def _quoted(lines: list[str], index: int, mark: str) -> tuple[list[str], int]:
-    """Split a row with quotes into cells, and count the lines that it takes. A quote that never closes is text."""
+    """Split a row with quotes into cells, and count the lines that it takes. A quote that never closes is
+    text."""
     if lines[index].count('"') % 2:
         following = (line + "\n" for line in lines[index : index + 20])
         reader = csv.reader(following, delimiter=mark, skipinitialspace=True, strict=True)

@@ -82,7 +82,8 @@ class TextSource:
         return layout
 
     def _is_data(self, row: Row) -> bool:
-        """Tell that a row is neither a comment nor the header again, as where files were joined end to end."""
+        """Tell that a row is neither a comment nor the header again, as where files were joined end to
+        end."""
         return not row.comment and all(row.cells != title.cells for title in self.layout.header)
 
     @staticmethod
@@ -189,7 +190,8 @@ class TextSource:
                 pool.shutdown(cancel_futures=True)
 
     def _check_header_width(self) -> None:
-        """Refuse a header that is wider than every row, since nothing tells which name stands over which cells."""
+        """Refuse a header that is wider than every row, since nothing tells which name stands over which
+        cells."""
         widest = max(len(row.cells) for row in self.layout.rows if self._is_data(row))
         if widest < self.layout.width:
             raise ProfileError(

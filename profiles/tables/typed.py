@@ -207,7 +207,8 @@ def _time_dimension(dataset: Any, name: str) -> Any:
 
 
 def _series(dataset: Any, along: Any, name: str) -> list[tuple[Column, Any, dict[Any, int]]]:
-    """List each variable that runs along time, once for each of its heights, with the selection that gives it."""
+    """List each variable that runs along time, once for each of its heights, with the selection that gives
+    it."""
     found = []
     spread: dict[str, int] = {}
     for key in (*dataset.coords, *dataset.data_vars):

@@ -20,7 +20,8 @@ class Unit:
 
     @property
     def incidental(self) -> bool:
-        """Whether the unit is not one of power, wind or temperature. A letter or two do not prove such a unit."""
+        """Whether the unit is not one of power, wind or temperature. A letter or two do not prove such a
+        unit."""
         kinds = ("current", "voltage", "frequency", "torque", "rotation", "irradiance", "angle", "other")
         return self.kind.startswith(kinds)
 

@@ -129,7 +129,8 @@ def _is_workbook(names: list[str]) -> bool:
 
 
 def unpack(path: Path) -> tuple[list[Content], list[str]]:
-    """List what a file holds, told by its first bytes and not by its name, with remarks on what was left out."""
+    """List what a file holds, told by its first bytes and not by its name, with remarks on what was left
+    out."""
     with reading(str(path)):
         size = path.stat().st_size
         plain = Content(str(path), lambda: path.open("rb"), size, path)

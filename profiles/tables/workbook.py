@@ -26,7 +26,8 @@ def _unreadable(name: str, error: BaseException) -> ProfileError:
 
 
 def _checked_sheets(name: str, data: bytes) -> dict[str, Sheet]:
-    """Measure the sheets and refuse a vast one, since the library allocates the whole rectangle of its cells."""
+    """Measure the sheets and refuse a vast one, since the library allocates the whole rectangle of its
+    cells."""
     if not data.startswith(b"PK"):
         return {}
     with reading(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -81,7 +82,11 @@ def _pick_sheet(workbook: CalamineWorkbook, name: str, wanted: str | None) -> tu
         for sheet in sorted(names, key=lambda sheet: sheet != wanted):
             if sheet.strip().casefold() == wanted.strip().casefold():
                 return sheet, []
-        raise ProfileError(f"{name} has no sheet {wanted!r}. Set profile.sheet to one of {names}.")
+        raise ProfileError(
+            f"{name} has no sheet {wanted!r}. Set profile.sheet to one of {names}.",
+            key="profile.sheet",
+            choices=names,
+        )
     visible = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
     sizes = {}
     for sheet in visible or names:

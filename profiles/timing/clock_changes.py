@@ -122,7 +122,8 @@ class ClockChanges:
             doubled = after == before and row >= 3 and ticks[row - 2] == ticks[row - 3]
             if not doubled and self._is_change(before, after, moved):
                 self.found[before] = moved
-                repeats += [int(row)] * (moved < 0)
+                if moved < 0:
+                    repeats.append(int(row))
         self._last = ticks[-1:]
         if not self.found:
             return rows

@@ -64,7 +64,8 @@ class TimeColumns:
         return [each for each in self.spare if each.has(_END) and each not in self.parts.values()][:1]
 
     def of(self, reading: Heading) -> dict[str, Heading]:
-        """Give the clock of `reading`. Where each channel has one, it is named after it or stands last before it."""
+        """Give the clock of `reading`. Where each channel has one, it is named after it or stands last before
+        it."""
 
         def subject(heading: Heading) -> set[str]:
             return set(re.sub(rf"\b({_TIME}|t|x value)\b", "", heading.words).split())

@@ -44,7 +44,8 @@ def second_run(rows: Rows) -> int | None:
 
 
 def typical_year(ticks: Integers) -> Integers | None:
-    """Move the months of a typical meteorological year, each from another year, into one. Give `None` otherwise."""
+    """Move the months of a typical meteorological year, each from another year, into one. Give `None`
+    otherwise."""
     if not 8000 <= len(ticks) <= 600_000:
         return None
     starts = np.flatnonzero(np.abs(np.diff(ticks)) > 200 * DAY_US) + 1
@@ -84,7 +85,8 @@ class StrayStamps:
         )
 
     def among_neighbours(self, rows: Rows) -> None:
-        """Refuse one row that lies far from its two neighbours in the file, while those are near each other."""
+        """Refuse one row that lies far from its two neighbours in the file, while those are near each
+        other."""
         if rows.steps_within(-self._far, self._far):
             return
         ticks = rows.ticks
@@ -94,7 +96,8 @@ class StrayStamps:
             raise self._refuse(rows[strays[:1]], int(ticks[strays[0] - 1]))
 
     def checked(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        """Pass on rows in time order. Refuse a gap beyond the limit, or a long one with hardly a row on one side."""
+        """Pass on rows in time order. Refuse a gap beyond the limit, or a long one with hardly a row on one
+        side."""
         longest = MAX_GAP_YEARS * YEAR_S * self._timebase.ticks_per_s
         seen = 0
         last = None

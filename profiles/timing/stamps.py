@@ -124,7 +124,8 @@ class Stamps:
             self._settle_in_day(self._numbers(sample, "in_day"), self.parts["in_day"])
 
     def _settle_in_day(self, values: NDArray[Any], heading: Heading) -> None:
-        """Settle the form of a time of day in one number: `1330`, `133000`, or a count of some unit since midnight."""
+        """Settle the form of a time of day in one number: `1330`, `133000`, or a count of some unit since
+        midnight."""
         values = values[np.isfinite(values)]
         latest, whole = values.max(initial=0), not np.any(values % 1)
         if heading.unit and heading.kind == "time":
@@ -163,10 +164,11 @@ class Stamps:
         self.arrow_type = kind
 
     def _settle_period(self, sample: Columns, step_s: float | None) -> None:
-        """Settle how long the numbered periods of a day or an hour are. A clock change makes them more or fewer."""
+        """Settle how long the numbered periods of a day or an hour are. A clock change makes them more or
+        fewer."""
         most = np.nanmax(self._numbers(sample, "period"), initial=1)
         heading, of_hour = self.parts["period"], "hour" in self.parts
-        named = (48,) * heading.has("settlement") + (96,) * heading.has("viertelstunde")
+        named = [count for word, count in (("settlement", 48), ("viertelstunde", 96)) if heading.has(word)]
         counts = (1, 2, 4, 6, 12, 60) if of_hour else (*named, 24, 48, 96, 144, 288, 1440)
         count = next((count for count in counts if most <= count * 25 / 24), counts[-1])
         self._period_us = DAY_US // (24 if of_hour else 1) // count
@@ -175,7 +177,8 @@ class Stamps:
             self._period_us = round(step_s * MICROSECONDS) if step_s else self._period_us
 
     def _is_compact(self, values: NDArray[Any], usual: float) -> bool:
-        """Tell whether numbers are dates such as 202403011300 or 2403011300. Ten digits from a 1 are an epoch."""
+        """Tell whether numbers are dates such as 202403011300 or 2403011300. Ten digits from a 1 are an
+        epoch."""
         for short_year, form in ((False, r"(19|20)\d{6}(\d\d){0,3}"), (True, r"[2-4]\d{9}|[1-4]\d{11}")):
             if re.fullmatch(form, f"{usual:.0f}"):
                 self._short_year = short_year
@@ -285,7 +288,8 @@ class Stamps:
         return _rounded(np.where((values >= 0) & (values <= most), values, np.nan), length_s * MICROSECONDS)
 
     def reader(self) -> Callable[[Columns], tuple[Integers, Valid]]:
-        """Make the function that gives each batch's ticks during one pass, and marks those that could be read."""
+        """Make the function that gives each batch's ticks during one pass, and marks those that could be
+        read."""
         last: Integers = np.zeros(0, np.int64)
 
         def read(columns: Columns) -> tuple[Integers, Valid]:

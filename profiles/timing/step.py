@@ -24,7 +24,8 @@ def _lower_median(values: Integers) -> float:
 
 
 def _roundest(estimate_s: float, tolerance_s: float) -> float:
-    """Round a step as a person would have set it: to whole minutes, few digits, or a whole number of hertz."""
+    """Round a step as a person would have set it: to whole minutes, few digits, or a whole number of
+    hertz."""
     candidates = [round(estimate_s / 60) * 60.0]
     for digits in range(1, 10):
         candidates.append(float(f"{estimate_s:.{digits}g}"))

@@ -157,11 +157,11 @@ class _Regenerated:
         ]
         if self._without_std:
             where = f" for {self._without_std:,} of its {self._intervals:,} steps"
+            where = where if self._without_std < self._intervals else ""
+            scaled = ", scaled down to steps below a minute" if step_s < 60 else ""
             added.append(
-                "The wind record gives no standard "
-                f"deviation{where * (self._without_std < self._intervals)}, so {REFERENCE_INTENSITY}·(0.75·V "
-                f"+ 5.6 m/s) is assumed{', scaled down to steps below a minute' * (step_s < 60)}. That is a "
-                "90th percentile, which errs toward more damage."
+                f"The wind record gives no standard deviation{where}, so {REFERENCE_INTENSITY}·(0.75·V + 5.6 "
+                f"m/s) is assumed{scaled}. That is a 90th percentile, which errs toward more damage."
             )
         return replace(notes, assumptions=[*notes.assumptions, *added])
 

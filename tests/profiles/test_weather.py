@@ -158,9 +158,10 @@ def warnings_of(frame):
 
 
 def check(found, minutes=60):
-    split = list(found.attrs["reading"]["units"].keys() & {"ghi", "dni", "dhi"}) == ["ghi"]
-    expected = sky(minutes)["of_global" if split else "poa"].to_numpy()
-    assert np.abs(found.poa_w_m2 - expected).mean() < 0.01 * expected.mean()
+    given = len(found.attrs["reading"]["units"].keys() & {"ghi", "dni", "dhi"})
+    expected = sky(minutes)["of_global" if given == 1 else "poa"].to_numpy()
+    # From the global and the diffuse irradiance, no beam is derived where the sun is below 3°.
+    assert np.abs(found.poa_w_m2 - expected).mean() < (0.03 if given == 2 else 0.01) * expected.mean()
     assert "clock" not in warnings_of(found)
 
 
