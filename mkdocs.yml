@@ -41,6 +41,7 @@ nav:
       - results.md
       - comparisons.md
       - design.md
+      - fleet.md
   - Reference:
       - study.md
       - library.md

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from wearout.api.reading import read_profile
     from wearout.api.result import Result
     from wearout.api.running import run, status
+    from wearout.api.service import fleet
     from wearout.api.shown import Findings
     from wearout.api.systems import redundancy, topologies
     from wearout.api.validating import validate
@@ -40,6 +41,7 @@ __all__ = [
     "device",
     "fit",
     "fit_weibull",
+    "fleet",
     "lifetime_models",
     "read_profile",
     "redundancy",
@@ -66,6 +68,7 @@ _MODULES = {
     "device": "api.fitting",
     "fit": "api.fitting",
     "fit_weibull": "reliability.weibull",
+    "fleet": "api.service",
     "open": "api.opening",
     "read_profile": "api.reading",
     "redundancy": "api.systems",

@@ -34,6 +34,7 @@ COMMANDS = {
     "sweep": f"sweep {WIND} --vary heatsink.scale=1,-1",
     "size": f"size {WIND} --vary heatsink.scale=0.1:9 --target temperature_max_c=70",
     "sensitivity": f"sensitivity {WIND}",
+    "fleet": "fleet prototype-15kva --units {out}/units.csv --years 5 --calibrate --out {out}",
     "device": "device {out}/diode.xml",
     "fit": "fit {out}/b10.csv --model lesit",
     "redundancy": "redundancy --required 30 --fit 1000 --years 20 --spares 3",
@@ -92,6 +93,8 @@ def surface(out):
         for _, title, text in blocks(HERE.parent / "docs" / f"{page}.md"):
             if title:
                 Path(out, title).write_text(text, encoding="utf-8")
+    units = f"unit,file,age_years,failed\na,{HERE}/golden/hourly.csv,9,no\nb,{HERE}/golden/hourly.csv,8,yes\n"
+    Path(out, "units.csv").write_text(units + "c,lost.csv,1,no\n", encoding="utf-8")
     found = {
         "library": library(),
         "options": options(typer.main.get_command(app)),

@@ -21,6 +21,10 @@ ProfileOption = Annotated[
     list[str] | None,
     typer.Option("--profile", metavar="FILE", help="Profile to use. Repeat it for several files in a row."),
 ]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler. Its workers must share --out."),
+]
 UntilOption = Annotated[str, typer.Option(metavar="STAGE", help="Stop after this stage.")]
 FromOption = Annotated[
     str | None, typer.Option("--from", metavar="STAGE", help="Recompute this stage and all later ones.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wearout.cli.options import JsonOption, OutOption, SetOption, StudyArgument
+from wearout.cli.options import JsonOption, OutOption, SchedulerOption, SetOption, StudyArgument
 from wearout.cli.output import print_json, print_report_table, print_warnings
 from wearout.cli.parsing import parse_axes, parse_settings
 
@@ -27,10 +27,7 @@ def sweep(
     ] = None,
     out: OutOption = None,
     settings: SetOption = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler. Its workers must share --out."),
-    ] = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a study over a grid of values and sites.

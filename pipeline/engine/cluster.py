@@ -11,7 +11,7 @@ import os
 import queue
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 from wearout.engine.many import Progress, Task
 from wearout.errors import Cancelled, InputError
+from wearout.study.loading import Setup
 from wearout.version import VERSION
 
 CONNECT_S = 10
@@ -244,3 +245,17 @@ def connected(
         with contextlib.suppress(OSError):
             client.close()
         log.removeFilter(_without_traceback)
+
+
+def workers_at(
+    scheduler: str | None,
+    scratch: Path,
+    variants: Mapping[Any, Setup | InputError],
+    progress: Progress | None,
+) -> contextlib.AbstractContextManager[Cluster | None]:
+    """Connect to the cluster that will run `variants`. Without a scheduler there is none."""
+    if scheduler is None:
+        return contextlib.nullcontext()
+    runs = [run for each in variants.values() if isinstance(each, Setup) for run in each.runs]
+    profiles = sorted({path for run in runs if isinstance(run.source, list) for path in run.source})
+    return connected(scheduler, scratch, profiles, progress)

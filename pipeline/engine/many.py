@@ -120,10 +120,11 @@ def _run_task(
     plan: _Plan,
     path: Path,
     shelf: Mapping[str, Path],
+    until: str,
     digest: Callable[[Run], Value],
     progress: Progress,
 ) -> Value:
-    run = run_stages(setup, Folder(path), progress=progress, latest=False, shelf=shelf)
+    run = run_stages(setup, Folder(path), until=until, progress=progress, latest=False, shelf=shelf)
     if _plan_of(stored.recipe for stored in run.stages.values()).checksums != plan.checksums:
         raise InputError(
             "An input file has changed since the work began, so this result would not compare with the "
@@ -223,19 +224,25 @@ class Batch:
         variants: Mapping[Name, Setup | InputError],
         digest: Callable[[Run], Value],
         workers: Workers | None = None,
+        until: str = STAGES[-1],
     ) -> Iterator[tuple[Name, Value | InputError]]:
         """Yield each variant's name and outcome, as they finish.
 
         An outcome is what `digest` makes of the run, on the worker that ran it, or else the variant's fault.
         A variant that could not be loaded is given as its fault, and is yielded like any other.
+        Each run stops after the stage `until`.
         """
         self.expected = max(self.expected, self._done + len(variants))
-        for name, outcome in self._outcomes(variants, digest, workers or ThisProcess()):
+        for name, outcome in self._outcomes(variants, digest, workers or ThisProcess(), until):
             self._count_a_run()
             yield name, outcome
 
     def _outcomes(
-        self, variants: Mapping[Name, Setup | InputError], digest: Callable[[Run], Value], workers: Workers
+        self,
+        variants: Mapping[Name, Setup | InputError],
+        digest: Callable[[Run], Value],
+        workers: Workers,
+        until: str,
     ) -> Iterator[tuple[Name, Value | InputError]]:
         setups = {name: _without_long_series(s) for name, s in variants.items() if isinstance(s, Setup)}
         planned = {**variants, **self._plan(setups, workers)}
@@ -253,7 +260,7 @@ class Batch:
                 name = waiting.pop(ready)
                 under_way[name] = set(plans[name].keys) - stored
                 places = {key: shelf[key] for key in plans[name].keys if key in shelf}
-                task = partial(_run_task, setups[name], plans[name], self.folder.path, places, digest)
+                task = partial(_run_task, setups[name], plans[name], self.folder.path, places, until, digest)
                 workers.start(name, partial(attempt, task))
                 continue
             name, outcome = workers.finished(self._within_a_run)

@@ -144,6 +144,11 @@ def assess(converter: Converter) -> System:
     scheme = converter.scheme(converter.own_scheme)
     if not all(lives.is_exact(arm, scheme) for arm in converter.own_arms):
         assumptions.append("The converter's lives are simulated, so they move a little with the seed.")
+    if (factor := converter.study.reliability.field_factor) is not None:
+        assumptions.append(
+            f"Every wear-out life is multiplied by {factor:g} (reliability.field_factor). The damage per "
+            "year is the model's own."
+        )
     if converter.study.system.maintenance_years is not None:
         assumptions.append("The converter's B1, B10 and mean life are those without maintenance.")
     return {

@@ -87,7 +87,15 @@ class PartWear:
         return self.speed(errors.rise, errors.exponent) / errors.life
 
     def weibull(self, method: str) -> tuple[Weibull, Floats | None]:
-        """Give the distribution by that method, and the lives that it was fitted to if any were drawn."""
+        """Give the distribution by that method, and the lives that it was fitted to if any were drawn.
+
+        Both include the study's `reliability.field_factor`.
+        """
+        weibull, lives = self._by_the_model(method)
+        factor = self.run.study.reliability.field_factor or 1.0
+        return Weibull(weibull.shape, factor * weibull.scale), None if lives is None else factor * lives
+
+    def _by_the_model(self, method: str) -> tuple[Weibull, Floats | None]:
         keys, loss_std = self.run.study.reliability, self.part.keys.loss_relative_std
         if method == "b10" or (method == "monte-carlo" and not (keys.relative_std or loss_std)):
             return self.by_b10(), None

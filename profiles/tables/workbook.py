@@ -102,7 +102,8 @@ def _pick_sheet(workbook: CalamineWorkbook, name: str, wanted: str | None) -> tu
     return longest, [remark] if others else []
 
 
-def open_workbook(content: Content, sheet: str | None) -> TextSource:
+def sheet_as_text(content: Content, sheet: str | None) -> tuple[Content, str | None, list[str]]:
+    """Write a sheet out as UTF-8. Give that, its separator if one is known, and remarks on the choice."""
     data = content.whole()
     sheets = _checked_sheets(content.name, data)
     try:
@@ -123,6 +124,11 @@ def open_workbook(content: Content, sheet: str | None) -> TextSource:
     lines = ("\t".join(map(_as_text, row)) for row in rows)
     text = "".join(line + "\n" if unsplit else line.replace('"', "") + "\n" for line in lines).encode()
     as_text = Content(f"{content.name}, sheet {sheet!r}", partial(io.BytesIO, text), len(text))
-    source = TextSource(as_text, "utf-8", None if unsplit else "\t", "row")
+    return as_text, None if unsplit else "\t", remarks
+
+
+def open_workbook(content: Content, sheet: str | None) -> TextSource:
+    as_text, separator, remarks = sheet_as_text(content, sheet)
+    source = TextSource(as_text, "utf-8", separator, "row")
     source.remarks += remarks
     return source

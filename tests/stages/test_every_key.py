@@ -203,6 +203,7 @@ CHANGES = {
     "lifetime.case.model": ("damp", "lesit"),
     "lifetime.case.file": ("damp", {"lifetime.case.model": "table", "lifetime.case.file": "b10.csv"}),
     "reliability.method": ("load", "b10"),
+    "reliability.field_factor": ("load", 0.5),
     "storage.keep": ("load", "small"),
     "profile.stamps": ("sun", "end"),
     "profile.clock_shift_s": ("sun", 300),

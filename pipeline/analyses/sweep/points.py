@@ -1,6 +1,5 @@
 """Run a study at every point of a grid of values and sites."""
 
-import contextlib
 import itertools
 import re
 from collections import Counter
@@ -11,7 +10,7 @@ from typing import Any
 
 from wearout.analyses.sweep.grid import SITE_KEY, checked_axes, label, sites_of
 from wearout.analyses.sweep.parts import TOPOLOGY_KEY, Fitted, fitted, wrong_classes
-from wearout.engine.cluster import connected
+from wearout.engine.cluster import workers_at
 from wearout.engine.many import Batch, Progress
 from wearout.errors import InputError, UnknownKeyError
 from wearout.results.summary import summarize
@@ -175,12 +174,10 @@ def run_grid(
     """Run every point, in this process or on the Dask cluster of `scheduler`."""
     setups = {index: each for index, each in grid.variants.items() if isinstance(each, Setup)}
     points: list[dict[str, Any]] = [{"values": values} for values in grid.values]
-    with Batch(folder, progress) as batch, contextlib.ExitStack() as stack:
-        workers = None
-        if scheduler is not None:
-            runs = [run for setup in setups.values() for run in setup.runs if isinstance(run.source, list)]
-            profiles = sorted({path for run in runs for path in run.source})
-            workers = stack.enter_context(connected(scheduler, batch.scratch, profiles, progress))
+    with (
+        Batch(folder, progress) as batch,
+        workers_at(scheduler, batch.scratch, grid.variants, progress) as workers,
+    ):
         for index, outcome in batch.run_all(grid.variants, _point_of, workers):
             points[index] |= {"error": str(outcome)} if isinstance(outcome, InputError) else outcome
     _require_files(points)

@@ -67,6 +67,8 @@ class Reliability(Table):
     """The Monte Carlo's size."""
     shape: float = Field(default=2.5, ge=0.2, le=1000)
     """The assumed Weibull shape. Unless it is given, chips take a fitted model's own."""
+    field_factor: float | None = Field(default=None, ge=1e-9, le=1e9)
+    """Multiplies every wear-out life, as [a fleet's record](fleet.md) suggests. Damages stay as they are."""
 
 
 class Storage(Table):

@@ -1,0 +1,84 @@
+"""From a life to the test that proves it, and back from the field."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+from wearout.analyses.arguments import checked_number
+from wearout.analyses.fleet.forecast import Forecast
+from wearout.analyses.fleet.logs import Logs
+from wearout.analyses.fleet.units import read_units
+from wearout.api.progress import progress_bar
+from wearout.api.shown import Findings, Out, record_file
+from wearout.errors import warn_caller
+from wearout.reports import fleet as fleet_report
+from wearout.reports.keeping import Brief
+from wearout.store.folder import output_folder
+from wearout.study.loading import StudySource
+
+
+def fleet(
+    study: StudySource,
+    units: Any,
+    years: float,
+    out: Out = None,
+    *,
+    calibrate: bool = False,
+    as_of: dt.date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    model: Any = None,
+    scheduler: str | None = None,
+) -> Findings:
+    """Find each unit's risk from its own log, the spares to hold, and what the failures say of the model.
+
+    Parameters
+    ----------
+    units : path or pandas.DataFrame
+        A row for each unit, with `unit`, `file`, `age_years` (or the dates `start` and `end`), and perhaps
+        `failed` and `cause`. Columns that are study keys apply to their unit.
+    years : float
+        How far ahead the forecast looks.
+    calibrate : bool
+        Whether the forecasts apply the factor that the fleet's failures suggest.
+    as_of : date or str, optional
+        The day up to which running units have aged, where the table gives dates. The default is today.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers run the units.
+    study, out, settings, model
+        These are as for `run`.
+
+    Returns
+    -------
+    Findings
+        The fleet's `expected_failures`, `spares`, `field_factor` and `field_factor_range`. Each of its
+        `units` has `consumed`, `failure_probability` and `remaining_b10_years`, or an `error` if its log is
+        bad.
+
+    Raises
+    ------
+    InputError
+        If the table has a fault, or no unit has a result.
+
+    Examples
+    --------
+    >>> import pandas as pd, wearout
+    >>> hours = pd.date_range("2024-06-01", periods=48, freq="h")
+    >>> pd.DataFrame({"time": hours, "p_w": [0, 9e4] * 24, "ambient_c": 30}).to_csv("a.csv", index=False)
+    >>> units = pd.DataFrame({"unit": ["A", "B"], "file": "a.csv", "age_years": [3, 8], "failed": ["no",
+    "yes"]}) >>> wearout.fleet("pv-100kw", units, years=5)["running"]
+    1
+    """
+    years, table = checked_number("years", years, above=0, most=1000), read_units(units, as_of)
+    logs = Logs(study, table, settings, model)
+    folder = output_folder(out, logs.study_name)
+    folder.claim(fleet_report.FILES)
+    with progress_bar("logs") as progress:
+        forecast = Forecast(table, logs.run(folder, scheduler, progress), years, calibrate)
+    path = folder.path / fleet_report.FILES[0]
+    summary = forecast.summary() | {"report": str(path)}
+    summary["answer"] = fleet_report.answer(summary)
+    page = fleet_report.page(logs.study_name, forecast, summary)
+    brief = Brief.of(page, fleet_report.units_table(summary))
+    folder.write({**fleet_report.files(page, summary), **record_file(path.name, brief)})
+    warn_caller(summary["warnings"])
+    return Findings(summary, brief)
