@@ -1,21 +1,11 @@
 """Read the values of `--set`, `--vary` and `--target`."""
 
-import json
 import re
-import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from wearout.errors import InputError
-
-
-def parse_value(text: str) -> Any:
-    """Read a TOML value, or else give the text itself."""
-    try:
-        parsed = tomllib.loads(f"value = {text}")
-    except (ValueError, RecursionError):
-        return text
-    return parsed["value"] if len(parsed) == 1 else text
+from wearout.study.typed import parse_value, plain_value, split_items
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, Any]:
@@ -29,33 +19,12 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, Any]:
     return values
 
 
-def _items(text: str) -> Iterator[str]:
-    """Split at the commas that are in no bracket and no string. An apostrophe within a word starts none."""
-    depth, start = 0, 0
-    for mark in re.finditer(r"""(?<![^\s,=\[{])(?:"(?:[^"\\]|\\.)*"|'[^']*')|[\[\]{},]""", text):
-        if mark[0] == "," and depth <= 0:
-            yield text[start : mark.start()].strip()
-            start = mark.end()
-        depth += (mark[0] in ("[", "{")) - (mark[0] in ("]", "}"))
-    yield text[start:].strip()
-
-
-def _value(text: str) -> Any:
-    """Read a value as `--set` does. What JSON cannot hold, such as a date or `inf`, stays text."""
-    value = float(text) if re.fullmatch(r"[+-]?(\.[0-9]+|[0-9]+\.)", text) else parse_value(text)
-    try:
-        json.dumps(value, allow_nan=False)
-    except (TypeError, ValueError):
-        return text
-    return value
-
-
 def parse_axes(options: Iterable[str]) -> dict[str, list[Any]]:
     """Read each `KEY=V1,V2,...` as a key and its values."""
     axes: dict[str, list[Any]] = {}
     for option in options:
         key, equals, text = (part.strip() for part in option.partition("="))
-        items = list(_items(text))
+        items = list(split_items(text))
         if not (key and equals and all(items)):
             raise InputError(
                 f"--vary {option:.80}: write it as KEY=V1,V2,... with no empty value, "
@@ -63,7 +32,7 @@ def parse_axes(options: Iterable[str]) -> dict[str, list[Any]]:
             )
         if key in axes:
             raise InputError(f"--vary names {key} twice. Give all its values in one list.")
-        axes[key] = [_value(item) for item in items]
+        axes[key] = [plain_value(item) for item in items]
     return axes
 
 

@@ -42,7 +42,9 @@ _WRITTEN_COPY = Path("stages", "written-by-wearout.json")
 
 
 def output_folder(out: str | os.PathLike[str] | None, study_name: str) -> "Folder":
-    """Give the folder that the user named, or else the study's own below `wearout-out`."""
+    """Give the folder that the caller named or gave, or else the study's own below `wearout-out`."""
+    if isinstance(out, Folder):
+        return out
     return Folder(Path("wearout-out", study_name) if out is None else Path(os.path.expanduser(out)))  # noqa: PTH111
 
 
@@ -113,6 +115,9 @@ class Folder:
         """The place of an output folder for runs that only serve a report. Pruning removes it."""
         self.scratch: Path | None = None
         self.recall("store")  # Refuses a newer format.
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
     @contextlib.contextmanager
     def lock(self) -> Iterator[None]:

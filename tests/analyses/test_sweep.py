@@ -19,12 +19,13 @@ from support import SHORT, computed, invoke, write_load
 from wearout.analyses.sweep.grid import label
 from wearout.analyses.sweep.points import load_grid, run_grid
 from wearout.api.progress import watched
-from wearout.cli.parsing import parse_axes, parse_value
+from wearout.cli.parsing import parse_axes
 from wearout.engine.many import Batch
 from wearout.errors import Cancelled
 from wearout.operation.profile import Source
 from wearout.store.folder import Folder
 from wearout.store.stages import Store
+from wearout.study.typed import parse_value
 from wearout.thermal.stage import ThermalStage
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")

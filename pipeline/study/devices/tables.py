@@ -53,6 +53,8 @@ class DeviceFit:
     """The keys of `table` whose values the file leaves in doubt."""
     notes: list[str]
     warnings: list[str]
+    drop: tuple[Values, Values, Values]
+    """The file's on-state voltage where it was fitted, as currents, temperatures and voltages."""
 
 
 @contextmanager
@@ -266,6 +268,7 @@ def _fitted(
         guessed=chip.guessed.keys(),
         notes=[f"{label}: {sentence}" for sentence in notes],
         warnings=[f"{label}: {sentence}" for sentence in dict.fromkeys(warnings)],
+        drop=(currents_a, temperatures_c, drop_v),
     )
 
 
