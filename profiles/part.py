@@ -56,7 +56,22 @@ class Tally:
             self.first_line.setdefault(what, int(lines[0]))
 
 
+def _without_sums(batch: Batch, tally: Tally) -> Batch:
+    """Drop the rows of totals among segments. One that is called "max load" or "mean" is a segment."""
+    summed = np.array(
+        [
+            bool(re.match(r"(?i)\W*(total|sum|summe|gesamt)\W*$", text))
+            for text in arrays.texts(batch.cells[0])
+        ]
+    )
+    tally.note("skipped", batch.lines[summed])
+    kept = np.flatnonzero(~summed)
+    return Batch({index: arrays.take(cells, kept) for index, cells in batch.cells.items()}, batch.lines[kept])
+
+
 class Part:
+    """One table. Its columns, units and form of time are settled on a sample when it is opened."""
+
     def __init__(
         self,
         source: Source,
@@ -83,7 +98,7 @@ class Part:
         roles = candidates.choose(sample)
         self._read = [heading for group in roles.columns.values() for heading in group]
         clock = time.of(self._read[0])
-        counts = [heading for key, heading in clock.items() if key not in ("stamp", "clock", "duration")]
+        counts = [heading for key, heading in clock.items() if key not in ("stamp", "clock")]
         self._decimals = {heading.index: sample.decimal(heading) for heading in (*self._read, *counts)}
         values = {h.index: numbers_of(h, cells[h.index], self._decimals[h.index])[0] for h in self._read}
         self.quantities = Quantities(roles, values, options, source.name, any_power_unit)
@@ -95,6 +110,7 @@ class Part:
             if cells[end.index].type == cells[start.index].type:
                 met = arrays.flags(pc.equal(cells[end.index][:-1], cells[start.index][1:]))
                 self.unbroken = np.append(self.unbroken, sample.batch.lines[:-1][met] + (number << LINE_BITS))
+        self._in_segments = "duration" in clock
         self.if_fast, self.doubts = roles.if_fast, roles.doubts
         self._double_spaced = np.mean(arrays.blank(cells[0]) & np.isnan(values[self._read[0].index])) > 0.3
 
@@ -142,9 +158,10 @@ class Part:
         for row, *cells in zip(rows, *columns, strict=True):
             text = " ".join(filter(None, cells))
             is_footer = not re.search(r"\d", text) and not timed[row:].any()
-            if numbered[row] and not (is_missing(text) or SUMMARY.match(text) or is_footer):
+            is_note = (is_missing(text) or is_footer) and not self._in_segments
+            if numbered[row] and not (is_note or SUMMARY.match(text)):
                 expected = "a time stamp like those of the other rows, or there is no such date"
-                if "duration" in self.stamps.parts:
+                if self._in_segments:
                     expected = "a duration such as 90, 1.5 min or 00:01:30"
                 raise ProfileError(
                     f"{self._where(batch, row, parts[0])}: {text[:60]!r} is not {expected}. Correct or "
@@ -200,6 +217,8 @@ class Part:
             if not len(batch.lines):
                 continue
             tally.note("short", batch.short)
+            if self._in_segments and not len((batch := _without_sums(batch, tally)).lines):
+                continue
             parsed = {h: numbers_of(h, batch.cells[h.index], self._decimals[h.index]) for h in self._read}
             columns = {heading.index: values for heading, (values, _) in parsed.items()}
             ticks, kept = read_time(batch.cells) if read_time else (batch.lines, np.zeros(1, np.bool_))
@@ -245,9 +264,9 @@ class Part:
             for index, mark in self._decimals.items()
         }
         wanted |= {heading.unit_column: None for heading in self._read if heading.unit_column is not None}
-        if self.stamps is None:
+        if self.stamps is None or self._in_segments:
             wanted.setdefault(0, None)
-        else:
+        if self.stamps:
             parts = self.stamps.parts
             wanted |= {parts["stamp"].index: self.stamps.arrow_type} if "stamp" in parts else {}
             wanted |= {parts[key].index: None for key in ("clock", "duration") if key in parts}

@@ -131,6 +131,18 @@ class SpeedRepair:
     count: int = 0
     """The number of valid speeds after the repair, whose sum is `total`."""
 
+    def _is_sound(self, speed: NDArray[np.float32]) -> bool:
+        """Tell cheaply that a log at about 1 s or slower needs no repair, as most do not."""
+        if (
+            1.3 * self.step_s < 1
+            or not 0 <= speed.min() <= speed.max() < 0.99 * max(_CODES) * self.unit.factor
+        ):
+            return False
+        rises = np.abs(np.diff(speed))
+        changing = rises > 0
+        fresh = 2 * np.count_nonzero(changing[1:] & changing[:-1]) >= np.count_nonzero(changing)
+        return bool(fresh and rises.max(initial=0) <= _SUDDEN_M_S2 * self.step_s)
+
     def _repair(self, rows: Rows, own: slice) -> None:
         column = rows.values["speed_m_s"] = rows.values["speed_m_s"].copy()
         at = np.flatnonzero(~np.isnan(column))
@@ -160,12 +172,15 @@ class SpeedRepair:
         leaps = (np.abs(np.diff(speed)) > HARDEST_M_S2 * apart_s) & ~in_gap
         self.jumps += rows.origins[at[1:][leaps & inside[1:]]].tolist()
         column[at] = speed
-        self.total += float(speed[inside].sum())
-        self.count += int(inside.sum())
 
     def repaired(self, batches: Iterable[Rows]) -> Iterator[Rows]:
         for rows, own in _with_margins(batches, round(6 * _LONGEST_S / self.step_s) + 2):
-            self._repair(rows, own)
+            if not self._is_sound(rows.values["speed_m_s"]):
+                self._repair(rows, own)
+            speed = rows.values["speed_m_s"][own]
+            valid = ~np.isnan(speed)
+            self.total += float(speed.sum(dtype=np.float64, where=valid))
+            self.count += int(np.count_nonzero(valid))
             yield rows[own]
         faults = sorted(self.glitches + self.jumps)
         if is_much(len(faults), self.count):

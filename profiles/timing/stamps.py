@@ -59,7 +59,7 @@ def _rounded(values: NDArray[Any], scale: float) -> tuple[Integers, Valid]:
     return np.rint(np.where(valid, scaled, 0)).astype(np.int64), valid
 
 
-def _duration_s(text: str, heading: Heading) -> float:
+def _duration_s(text: str, heading: Heading, decimal: str) -> float:
     """Read a duration such as `90`, `1.5 min` or `00:01:30`. Give NaN for anything else."""
     if clock := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?", text):
         seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0)
@@ -72,9 +72,8 @@ def _duration_s(text: str, heading: Heading) -> float:
         )
     number, suffix = split_unit(text)
     unit, marks = parse_unit(suffix) or heading.unit or SECOND, possible_marks(number)
-    if marks == ".," and "," in number:
-        raise ProfileError(f"The duration {text!r} may have a decimal or a thousands mark. Write it without.")
-    value = parse_number(number, marks[0]) if marks and unit.kind == "time" else None
+    mark = marks if len(marks) == 1 else decimal
+    value = parse_number(number, mark) if marks and unit.kind == "time" else None
     return np.nan if value is None or value < 0 else value * unit.factor
 
 
@@ -252,14 +251,21 @@ class Stamps:
 
     def _piece(self, columns: Columns, part: str) -> tuple[Integers, Valid]:
         """Give the ticks that one column adds to the time, and mark the cells that could be read."""
-        cells = columns[self.parts[part].index]
+        heading = self.parts[part]
+        cells = columns[heading.index]
         if part == "stamp":
             return self._stamp(cells)
         if part == "duration":
             if pa.types.is_duration(cells.type):
                 return _rounded(np.where(arrays.present(cells), _typed_us(cells)[0], np.nan), 1e-3)
             return _rounded(
-                np.array([_duration_s(text, self.parts[part]) for text in arrays.texts(cells)]), 1e3
+                np.array(
+                    [
+                        _duration_s(text, heading, self._decimals[heading.index])
+                        for text in arrays.texts(cells)
+                    ]
+                ),
+                1e3,
             )
         if part == "clock":
             if pa.types.is_duration(cells.type):
