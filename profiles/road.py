@@ -38,19 +38,17 @@ _BLOCK_ROWS = 1 << 17
 """The rows that are judged together. The result thus does not depend on how a file is cut into batches."""
 
 
-def _with_margins(batches: Iterable[Rows], margin: int) -> Iterator[tuple[Rows, slice]]:
-    """Yield fixed blocks with up to `margin` rows of their neighbours, and where each block's own rows
-    are."""
+def _with_margins(batches: Iterable[Rows], margin: int) -> Iterator[tuple[Rows, Rows, Rows]]:
+    """Yield fixed blocks, each between the nearest `margin` rows of its two neighbours."""
     tables = fixed_blocks(
         ({" ticks": r.ticks, " origins": r.origins, **r.values} for r in batches), _BLOCK_ROWS
     )
     blocks = (Rows(table.pop(" ticks"), table.pop(" origins"), table) for table in tables)
-    before: list[Rows] = []
+    before: Rows | None = None
     for block, after in itertools.pairwise(itertools.chain(blocks, [None])):
         assert block is not None
-        start = sum(map(len, before))
-        yield joined([*before, block, (after or block[:0])[:margin]]), slice(start, start + len(block))
-        before = [block[-margin:]]
+        yield (before or block[:0])[-margin:], block, (after or block[:0])[:margin]
+        before = block
 
 
 def _refresh_s(time_s: Doubles, speed: Doubles) -> float:
@@ -174,14 +172,17 @@ class SpeedRepair:
         column[at] = speed
 
     def repaired(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        for rows, own in _with_margins(batches, round(6 * _LONGEST_S / self.step_s) + 2):
-            if not self._is_sound(rows.values["speed_m_s"]):
+        for before, block, after in _with_margins(batches, round(6 * _LONGEST_S / self.step_s) + 2):
+            around = (before, block, after)
+            if not self._is_sound(np.concatenate([rows.values["speed_m_s"] for rows in around])):
+                rows, own = joined(around), slice(len(before), len(before) + len(block))
                 self._repair(rows, own)
-            speed = rows.values["speed_m_s"][own]
-            valid = ~np.isnan(speed)
-            self.total += float(speed.sum(dtype=np.float64, where=valid))
-            self.count += int(np.count_nonzero(valid))
-            yield rows[own]
+                block = rows[own]
+            speed = block.values["speed_m_s"]
+            speed = speed[~np.isnan(speed)] if np.isnan(speed.min()) else speed
+            self.total += float(speed.sum(dtype=np.float64))
+            self.count += len(speed)
+            yield block
         faults = sorted(self.glitches + self.jumps)
         if is_much(len(faults), self.count):
             raise ProfileError(
