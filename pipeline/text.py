@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 MISSING = "–"
@@ -135,3 +136,12 @@ def _finite(value: Any) -> Any:
 def json_text(result: Any) -> str:
     """Encode a result as it is printed and stored, with `null` for what is not finite."""
     return json.dumps(_finite(result), indent=2, default=str)
+
+
+def of_whom(sentences: Mapping[str, Sequence[str]]) -> list[str]:
+    """List each sentence of several owners once. One that not all of them have begins with their names."""
+    found = []
+    for sentence in dict.fromkeys(each for own in sentences.values() for each in own):
+        names = [name for name, own in sentences.items() if sentence in own]
+        found.append(sentence if len(names) == len(sentences) else f"{', '.join(names)}: {sentence}")
+    return found

@@ -1,6 +1,7 @@
 """What a study needs of its profile, beyond the keys that say how a file is read."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -33,3 +34,32 @@ class Needs:
     """Whether power without a unit is handed out as it stands, for a study that scales it."""
     low_voltage: bool = False
     """Whether the DC link may be as low as a vehicle's auxiliary battery."""
+
+    def shared_among(self, everyone: Iterable["Needs"]) -> "Needs":
+        """Widen these needs so that one reading serves as many of `everyone` as can share it.
+
+        All who share a reading get the same answer. They cannot share one if they look for different main
+        quantities, or give one name to different columns.
+        """
+        groups: list[list[Needs]] = []
+        for needs in everyone:
+            if group := next((each for each in groups if all(map(needs._goes_with, each))), None):
+                group.append(needs)
+            else:
+                groups.append([needs])
+        sharing = next((each for each in groups if self in each), [self])
+        if all(each == self for each in sharing):
+            return self
+        needs_power = not all(any(column.main for column in each.wanted) for each in sharing)
+        wanted: dict[str, Wanted] = {}
+        for column in (column for each in sharing for column in each.wanted):
+            first = wanted.get(column.name, column)
+            required, main = first.required or column.required, first.main or column.main
+            wanted[column.name] = replace(first, required=required, main=main and not needs_power)
+        return replace(self, wanted=tuple(wanted.values()), humidity=any(each.humidity for each in sharing))
+
+    def _goes_with(self, other: "Needs") -> bool:
+        headers = {column.name: column.column for column in self.wanted}
+        if any(headers.get(column.name, column.column) != column.column for column in other.wanted):
+            return False
+        return replace(self, wanted=(), humidity=False) == replace(other, wanted=(), humidity=False)

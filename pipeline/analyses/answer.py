@@ -41,6 +41,8 @@ class OtherModel(NamedTuple):
 
     damage: dict[str, float]
     b10_years: float | None
+    lives: dict[str, Weibull]
+    """The lives of the worst submodule's parts under it."""
 
 
 class Answer:
@@ -129,9 +131,9 @@ class Answer:
             lives[chip] = wear.weibull(method)[0] if drawn else self._moved(wear)
         if self._b10_years is None:
             groups = [lives] * len(self._converter.groups)
-            return OtherModel(damage, replace(self._converter, groups=groups).lives["b10_years"])
+            return OtherModel(damage, replace(self._converter, groups=groups).lives["b10_years"], lives)
         years = float(self._converter.life_with(self._b10_years, self._lives, lives, {})[0])
-        return OtherModel(damage, years if math.isfinite(years) else None)
+        return OtherModel(damage, years if math.isfinite(years) else None, lives)
 
     @cached_property
     def others(self) -> dict[str, OtherModel]:
@@ -264,7 +266,7 @@ class Answer:
         if "cabinet" in self.summary:
             name += f" of submodule {self.summary['cabinet']['worst_submodule']}"
         verb = "wears first" if self.is_unlimited or self.maintained else "sets the life"
-        yield f"{name} {verb}{risk}, through {self._main_way(cause)}."
+        yield f"{name} {verb}{risk}, through {self.main_way(cause)}."
         if (
             cause == self.chip
             and self.way(cause) == JunctionFatigue.name
@@ -273,7 +275,7 @@ class Answer:
         ):
             yield f"Most of its damage is done at {where}."
 
-    def _main_way(self, part: str) -> str:
+    def main_way(self, part: str) -> str:
         """Say what wears a part most, and how much of the part's risk that is if other ways count too."""
         wear, way = self._parts[part], self.way(part)
         words = self.mechanism(part) if way == next(iter(wear.wears)) else wear.wears[way].in_words()

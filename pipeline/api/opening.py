@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from wearout.api.product_result import ProductResult
 from wearout.api.result import Result
 from wearout.api.shown import Findings, listed, record_name
 from wearout.errors import InputError
@@ -12,6 +13,7 @@ from wearout.reports.run.answer import without_report
 from wearout.reports.run.report import REPORT
 from wearout.results import reopening
 from wearout.results.summary import figures_of
+from wearout.stages.product import ProductRun
 from wearout.store.folder import Folder, read_json, read_sealed, refuse_newer
 
 _OTHERS = ("compare-models", "compare-profiles", "sweep", "sensitivity", "fleet")
@@ -37,10 +39,15 @@ def _run(folder: Folder) -> Result:
         run = reopening.without_record(folder, summary)
         summary = summary or figures_of(run) | {"warnings": [_NO_SUMMARY], "notes": [], "assumptions": []}
         brief = without_report(run, summary)
-    for stage, stored in run.stages.items():
-        summary["stages"][stage]["path"] = stored.path and str(stored.path)
     report = folder.path / REPORT if summary.get("report") and (folder.path / REPORT).is_file() else None
-    return Result(run, summary | {"report": report and str(report)}, report, brief)
+    members = zip(run.members, summary.get("members", {}).values(), strict=False)
+    for each, own in [(run, summary), *members]:
+        own["report"] = report and str(report)
+        for stage, stored in each.stages.items():
+            own["stages"][stage]["path"] = stored.path and str(stored.path)
+    if isinstance(run, ProductRun):
+        return ProductResult(run, summary, report, brief, restored(kept["briefs"]))
+    return Result(run, summary, report, brief)
 
 
 def _other(folder: Folder, name: str) -> Findings:

@@ -10,9 +10,11 @@ import numpy as np
 from wearout.api.shown import drawn, footer, no_such_plot
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.keeping import Brief
+from wearout.reports.page import Figure
 from wearout.reports.run import plots
 from wearout.results import samples
 from wearout.results.clock import Clock, Moment
+from wearout.stages.product import DesignRun
 from wearout.stages.run import Run
 from wearout.store.parquet import unit_of
 from wearout.store.stages import DamagedStage, Store
@@ -32,12 +34,33 @@ class Result:
         What `wearout run --json` prints.
     report
         The path of the HTML report, or None if there is none.
+    members
+        For a product, each member's own result by its name. A single converter has none.
     """
 
-    def __init__(self, run: Run, summary: dict[str, Any], report: Path | None, brief: Brief) -> None:
+    def __init__(self, run: DesignRun, summary: dict[str, Any], report: Path | None, brief: Brief) -> None:
         self._run, self._brief = run, brief
         self.summary = summary
         self.report = report
+        self.members: Mapping[str, Result] = {}
+
+    @property
+    def _converter(self) -> Run:
+        """The run, where it is that of a single converter."""
+        assert isinstance(self._run, Run)
+        return self._run
+
+    def _of(self, member: str | None, stage: str) -> "Result":
+        """Find the result that holds a stage: this one, or a member's."""
+        if member is None:
+            return self
+        if not self.members:
+            raise InputError("This study is one converter, and no product. Leave out `member`.")
+        if member not in self.members:
+            raise InputError(
+                f"The product has no member '{member}'. {did_you_mean(str(member), self.members)}"
+            )
+        return self.members[member]
 
     def __repr__(self) -> str:
         return f"<Result of {self._run.setup.name}: {self.summary.get('converter', list(self._run.stages))}>"
@@ -67,13 +90,15 @@ class Result:
 
     def _owner(self, stage: str, mission: str | None) -> Run:
         """Find the run that holds a stage's table: the whole study, or one of its missions."""
-        if stage not in self._run.stages:
-            raise InputError(f"This run has no stage '{stage}'. {did_you_mean(stage, self._run.stages)}")
-        if not self._run.stages[stage].runs:
-            return self._run
-        runs = {each.setup.run_name: each for each in self._run.runs}
+        if stage not in self._converter.stages:
+            raise InputError(
+                f"This run has no stage '{stage}'. {did_you_mean(stage, self._converter.stages)}"
+            )
+        if not self._converter.stages[stage].runs:
+            return self._converter
+        runs = {each.setup.run_name: each for each in self._converter.runs}
         if mission is None and len(runs) == 1:
-            return self._run.runs[0]
+            return self._converter.runs[0]
         if mission not in runs:
             raise InputError(
                 f"Each mission has a {stage} stage of its own: give `mission`. "
@@ -97,7 +122,7 @@ class Result:
             run.stages[stage] = stored
         return run
 
-    def table(self, stage: str, mission: str | None = None) -> "pd.DataFrame":
+    def table(self, stage: str, mission: str | None = None, *, member: str | None = None) -> "pd.DataFrame":
         """Read a stage's stored table, once its checksum is verified.
 
         Parameters
@@ -106,6 +131,9 @@ class Result:
             The name of a stage that the run has reached, such as "cycles".
         mission
             The name of one of the study's missions. Up to the cycles, each has a table of its own.
+        member
+            The name of one of a product's members. Without it, their short tables are joined, with a column
+            `member`.
 
         Returns
         -------
@@ -117,10 +145,17 @@ class Result:
         """
         import pandas as pd
 
-        return pd.read_parquet(samples.path_of(self._checked([stage], mission, whole=True), stage))
+        run = self._of(member, stage)._checked([stage], mission, whole=True)
+        return pd.read_parquet(samples.path_of(run, stage))
 
     def series(
-        self, stage: str = "thermal", mission: str | None = None, *, start: Moment = None, end: Moment = None
+        self,
+        stage: str = "thermal",
+        mission: str | None = None,
+        *,
+        start: Moment = None,
+        end: Moment = None,
+        member: str | None = None,
     ) -> "xr.Dataset":
         """Read a stage's series over time. Only the span that is asked for is read.
 
@@ -132,6 +167,8 @@ class Result:
             The name of the mission, if the study has several.
         start, end
             The first and the last moment, each as a date or as seconds of `time_s`.
+        member
+            The name of one of a product's members. A stage that they all share needs none.
 
         Returns
         -------
@@ -149,7 +186,9 @@ class Result:
             raise InputError(
                 f"The stage '{stage}' is no series in time. Use `table`, or choose from {samples.SERIES}."
             )
-        run = self._checked(samples.stages_read(stage), mission, whole=start is None and end is None)
+        run = self._of(member, stage)._checked(
+            samples.stages_read(stage), mission, whole=start is None and end is None
+        )
         clock = Clock.of(run.profile)
         span = clock.span(start, end)
         columns, at = samples.read(run, stage, span), np.arange(span.start, span.stop)
@@ -163,7 +202,11 @@ class Result:
     @property
     def plots(self) -> list[str]:
         """The names that `plot` takes."""
-        return list(dict.fromkeys([*plots.in_time(self._run), *plots.others(self._run, self._brief.figures)]))
+        return list(
+            dict.fromkeys(
+                [*plots.in_time(self._converter), *plots.others(self._converter, self._brief.figures)]
+            )
+        )
 
     def plot(
         self,
@@ -173,6 +216,7 @@ class Result:
         end: Moment = None,
         parts: Sequence[str] | None = None,
         mission: str | None = None,
+        member: str | None = None,
     ) -> "matplotlib.figure.Figure":
         """Draw a chart for a paper, as wide as its column or its page.
 
@@ -189,6 +233,9 @@ class Result:
             The parts whose temperatures or losses are drawn. The default is all.
         mission
             The name of the mission, if the study has several.
+        member
+            The name of one of a product's members. Without it, a plot over time has a panel for each member,
+            and `parts` are named with their members, as in "grid.S1".
 
         Returns
         -------
@@ -199,20 +246,24 @@ class Result:
         >>> result = wearout.run("prototype-15kva")  # doctest: +SKIP
         >>> result.plot("temperatures", end=3600, parts=["S2"]).savefig("hour.pdf")  # doctest: +SKIP
         """
-        if stages := plots.in_time(self._run).get(name):
-            run = self._checked(stages, mission, whole=False)
-            return drawn(
-                [plots.over_time(run, name, start, end, [parts] if isinstance(parts, str) else parts)]
-            )
+        result = self if member is None else self._of(member, name)
+        return drawn(result._figures(name, start, end, [parts] if isinstance(parts, str) else parts, mission))
+
+    def _figures(
+        self, name: str, start: Moment, end: Moment, parts: Sequence[str] | None, mission: str | None
+    ) -> list[Figure]:
+        """Make the panels of a plot."""
+        if stages := plots.in_time(self._converter).get(name):
+            return [plots.over_time(self._checked(stages, mission, whole=False), name, start, end, parts)]
         if name not in self.plots:
             raise no_such_plot(name, self.plots)
         if any(each is not None for each in (start, end, parts, mission)):
             raise InputError(
-                f"The plot '{name}' is of the whole run. Only {', '.join(plots.in_time(self._run))} take a "
-                "span, "
+                f"The plot '{name}' is of the whole run. Only {', '.join(plots.in_time(self._converter))} "
+                "take a span, "
                 "parts or a mission."
             )
         if name == "cycles" and "rainflow" not in self._brief.figures:
-            for each in self._run.runs:
+            for each in self._converter.runs:
                 self._checked(["cycles"], each.setup.run_name, whole=True)
-        return drawn(plots.others(self._run, self._brief.figures)[name](self.summary))
+        return plots.others(self._converter, self._brief.figures)[name](self.summary)

@@ -2,27 +2,22 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from wearout.analyses.account import account_of
-from wearout.analyses.answer import Answer
-from wearout.analyses.other_arms import with_other_spares
 from wearout.api import opening
-from wearout.api.progress import progress_bar
+from wearout.api.answering import outcome_of, plain_result, reported, staged
 from wearout.api.result import Result
 from wearout.api.shown import Findings, Out, listed, record_file, record_name
-from wearout.engine import runner
+from wearout.engine import product, runner
 from wearout.errors import InputError, warn_caller
-from wearout.reports.keeping import Brief
-from wearout.reports.run import plots, report
-from wearout.reports.run.answer import parts_table, without_report
+from wearout.reports.keeping import plain
+from wearout.reports.run import report
 from wearout.results.reopening import record
-from wearout.results.summary import summarize
-from wearout.stages.run import Run
+from wearout.stages.product import DesignRun
 from wearout.store.folder import Folder, output_folder, read_sealed
-from wearout.study.loading import Setup, StudySource, load_again, load_study, overrides_of
+from wearout.study.loading import StudySource
+from wearout.study.product import Design, load_again, load_design, overrides_of
 from wearout.text import json_text
 
 
@@ -41,7 +36,8 @@ def run(
     Parameters
     ----------
     study : path, str or mapping
-        A TOML file, the name of a built-in case, or a mapping with a study's keys.
+        A TOML file, the name of a built-in case, or a mapping with a study's keys. One with `[[member]]`
+        tables is a product of several converters.
     out : path, optional
         The folder for stages and results, by default `wearout-out/STUDY`.
     profile : path, list of paths, pandas.DataFrame or xarray.Dataset, optional
@@ -74,66 +70,43 @@ def run(
     >>> wearout.run("prototype-15kva", settings=day).summary["weakest_part"]
     'C'
     """
-    setup = load_study(study, settings, profile=profile, model=model)
+    setup = load_design(study, settings, profile=profile, model=model)
     result = _run_and_write(setup, output_folder(out, setup.name), until, from_stage)
     warn_caller(result.summary["warnings"])
     return result
 
 
-def _computed(
-    setup: Setup, folder: Folder, until: str, from_stage: str | None, latest: bool
-) -> tuple[Run, dict[str, Any], Answer | None]:
-    """Bring the stages up to date. Give the run, its summary, and its answer if it went through them all."""
-    with progress_bar() as progress:
-        done = runner.run_stages(
-            setup, folder, until=until, from_stage=from_stage, progress=progress, latest=latest
-        )
-    if until != "reliability":
-        return done, summarize(done) | {"report": None}, None
-    with progress_bar("runs of other arms") as progress:
-        done = with_other_spares(done, progress)
-    summary = summarize(done) | {"report": None}
-    answer = Answer(done, summary)
-    summary["answer"] = answer.sentences
-    return done, summary, answer
-
-
-def compute(setup: Setup, folder: Folder, until: str = "reliability") -> Result:
+def compute(setup: Design, folder: Folder, until: str = "reliability") -> Result:
     """Give a study's result as `run` does, but write only stages, and leave the folder's latest run alone."""
     with folder.working():
-        done, summary, _ = _computed(setup, folder, until, None, latest=False)
-    return Result(done, summary, None, without_report(done, summary))
+        return plain_result(outcome_of(staged(setup, folder, until)))
 
 
 def _run_and_write(
-    setup: Setup, folder: Folder, until: str = "reliability", from_stage: str | None = None
+    setup: Design, folder: Folder, until: str = "reliability", from_stage: str | None = None
 ) -> Result:
     path = folder.path / report.REPORT if until == "reliability" else None
     folder.claim(["summary.json", *(report.FILES if path else ())])
     with folder.working():
-        done, summary, answer = _computed(setup, folder, until, from_stage, latest=True)
-        if answer:
-            summary["report"] = str(path)
-            page = report.page(account_of(answer))
-            files, brief = report.files(page), Brief.of(page, parts_table(done, summary))
-            brief = replace(brief, figures=plots.worth_keeping(brief.figures))
-        else:
-            files, brief = {}, without_report(done, summary)
-        kept = record_file(
-            report.REPORT, brief, run=record(done), summary=summary, overrides=overrides_of(setup)
-        )
-        folder.write({**files, **kept, "summary.json": json_text(summary)}, outdates=("report.*", "tables/*"))
-    return Result(done, summary, path, brief)
+        done = staged(setup, folder, until, from_stage)
+        runner.note_as_latest(done)
+        result, files = reported(outcome_of(done, path))
+        more = {"run": record(done), "summary": result.summary, "overrides": overrides_of(setup)}
+        if result.members:
+            more["briefs"] = plain({name: each._brief for name, each in result.members.items()})
+        kept = record_file(report.REPORT, result._brief, **more)
+        summary = json_text(result.summary)
+        folder.write({**files, **kept, "summary.json": summary}, outdates=("report.*", "tables/*"))
+    return result
 
 
-def _leads_to(setup: Setup, stored: Run) -> bool:
+def _leads_to(setup: Design, stored: DesignRun) -> bool:
     """Check, without computing anything, whether a study gives exactly the stages of a stored run."""
-    reasons = runner.status(setup, stored.folder)
+    reasons = product.status(setup, stored.folder)
     if any(reasons[stage] for stage in stored.stages):
         return False
     last = list(stored.stages)[-1]
-    again = runner.run_stages(setup, stored.folder, until=last, latest=False)
-    return again.stages[last].recipe.key == stored.stages[last].recipe.key
+    return staged(setup, stored.folder, last).stages[last].recipe.key == stored.stages[last].recipe.key
 
 
 def write_report(
@@ -190,8 +163,8 @@ def status(
     >>> wearout.status("prototype-15kva", "empty-folder")["stages"]["thermal"]["status"]
     'computed'
     """
-    setup = load_study(study, settings, profile=profile, model=model)
-    reasons = runner.status(setup, output_folder(out, setup.name))
+    setup = load_design(study, settings, profile=profile, model=model)
+    reasons = product.status(setup, output_folder(out, setup.name))
     stages = {
         stage: {"status": "computed" if why else "reused", "reason": why} for stage, why in reasons.items()
     }

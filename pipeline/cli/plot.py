@@ -36,12 +36,13 @@ def plot(
         list[str] | None, typer.Option(metavar="NAME", help="Show only this part; repeatable.")
     ] = None,
     mission: Annotated[str | None, typer.Option(metavar="NAME", help="One of a study's missions.")] = None,
+    member: Annotated[str | None, typer.Option(metavar="NAME", help="One of a product's members.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Save a figure of a stored result as PNG, SVG or PDF."""
     result = wearout.open(folder)
     if name is None:
-        print(*result.plots, sep="\n")
+        print(*getattr(result, "members", {}).get(member, result).plots, sep="\n")
         return
     path = (to or Path(f"{name}.png")).expanduser()
     if (kind := path.suffix.lower().lstrip(".")) not in _FORMATS:
@@ -51,10 +52,13 @@ def plot(
         "end": _moment(end),
         "parts": part or None,
         "mission": mission,
+        "member": member,
     }
     options = {key: value for key, value in options.items() if value is not None}
     if options and not isinstance(result, wearout.Result):
-        raise InputError("--start, --end, --part and --mission go with the result of a run. Leave them out.")
+        raise InputError(
+            "--start, --end, --part, --mission and --member go with the result of a run. Leave them out."
+        )
     image = io.BytesIO()
     result.plot(name, **options).savefig(image, format=kind)
     try:

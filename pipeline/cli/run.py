@@ -60,7 +60,7 @@ def _print_result(result: "Result", as_json: bool) -> None:
     if as_json:
         print_json(summary)
         return
-    for each in result._run.runs:
+    for each in result._run.members[0].runs:
         profile, name = each.profile, each.setup.mission_name
         where = f" in {printable(name)}" if name else ""
         print(f"{profile.samples:,} samples of {profile.shape.step_s:g} s{where}")

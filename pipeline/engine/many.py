@@ -3,25 +3,31 @@
 The keys of the variants' stages form a tree. A variant starts only when no other is at work on a stage that
 it needs. A long series that later variants will read waits on a shelf in the scratch folder until they are
 done, so it never enters the store, and it goes with the scratch folder if the work is killed.
+
+A variant may be a product. Its members are run in turn, and share their stages as any variants do.
 """
 
 import contextlib
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar, overload
 
+from wearout.engine.product import faults_of, finished
 from wearout.engine.recipes import recipes
 from wearout.engine.runner import run_stages
 from wearout.engine.stream import sources
 from wearout.errors import Cancelled, InputError
 from wearout.operation.profile import Source
-from wearout.operation.record import Records
+from wearout.operation.record import Records, array_inputs, needs_inputs
+from wearout.stages.product import DesignRun, ProductRun
 from wearout.stages.run import Run
 from wearout.store.folder import Folder
 from wearout.store.stages import LONG_STAGES, STAGES, Recipe, Store
 from wearout.study.loading import Setup
+from wearout.study.product import Design, Product
 
 Name = TypeVar("Name", bound=Hashable)
 Value = TypeVar("Value")
@@ -75,30 +81,60 @@ def attempt(call: Callable[..., Value], *arguments: Any) -> Value | InputError:
 
 
 class _Plan(NamedTuple):
-    """A variant's stage keys, in order, and the checksums of its input files by their study keys."""
+    """What a variant will compute or reuse, if nothing changes in the meantime."""
 
     keys: tuple[str, ...]
-    checksums: dict[str, Any]
+    """The keys of all its stages, in order."""
+    chains: tuple[dict[str, str], ...]
+    """The keys by their stages, for each run of one profile: each mission of each member."""
+    checksums: tuple[dict[str, Any], ...]
+    """The checksums of each member's input files, by their study keys."""
 
 
-def _plan_of(stages: Iterable[Recipe]) -> _Plan:
-    stages = list(stages)
-    checksums = {key: value for each in stages for key, value in each.inputs.items() if key.endswith("file")}
-    return _Plan(tuple(each.key for each in stages), checksums)
-
-
-def _plan_task(setups: Sequence[Setup], path: Path, _: Progress) -> list[_Plan | InputError]:
-    """Plan variants that read one profile, which is opened once."""
-    folder, source = Folder(path), Source(setups[0])
-    with folder.working():
-        return [attempt(_plan_of, recipes(setup, source, Store(folder))) for setup in setups]
+def _plan_of(members: Iterable[Iterable[Recipe]]) -> _Plan:
+    keys, chains, checksums = list[str](), list[dict[str, str]](), []
+    for stages in map(list, members):
+        missions = [
+            {each.stage: each.runs[name].key for each in stages if each.runs} for name in stages[0].runs
+        ]
+        keys += [*(key for chain in missions for key in chain.values()), *(each.key for each in stages)]
+        chains += missions or [{each.stage: each.key for each in stages}]
+        checksums.append(
+            {key: value for each in stages for key, value in each.inputs.items() if key.endswith("file")}
+        )
+    return _Plan(tuple(dict.fromkeys(keys)), tuple(chains), tuple(checksums))
 
 
 def _reading(setup: Setup) -> Hashable:
-    """Give a value that is equal for two runs which can share a `Source`."""
-    source = tuple(setup.source) if isinstance(setup.source, list) else id(setup.source)
-    study = setup.study
-    return source, study.profile.model_dump_json(exclude={"ambient_offset_k"}), study.seed, study.leads
+    """Give a value that is equal for two converters which can share a `Source`."""
+    return bool(setup.missions), *(
+        (
+            tuple(each.source) if isinstance(each.source, list) else id(each.source),
+            each.study.profile.model_dump_json(exclude={"ambient_offset_k"}),
+            repr((each.study.seed, needs_inputs(each), array_inputs(each.study))),
+        )
+        for each in setup.runs
+    )
+
+
+def _planned(
+    design: Design, store: Store, opened: dict[Hashable, Source], records: Records | None = None
+) -> _Plan:
+    """Plan a variant. `opened` collects the sources, so that each profile is opened once."""
+    members = []
+    for each in design.members:
+        with faults_of(each.place):
+            members.append(
+                list(recipes(each, opened.setdefault(_reading(each), Source(each, records)), store))
+            )
+    return _plan_of(members)
+
+
+def _plan_task(designs: Sequence[Design], path: Path, _: Progress) -> list[_Plan | InputError]:
+    """Plan variants that read one profile."""
+    folder, opened = Folder(path), dict[Hashable, Source]()
+    with folder.working():
+        return [attempt(_planned, each, Store(folder), opened) for each in designs]
 
 
 def _depth_first(plans: Mapping[Name, _Plan]) -> list[Name]:
@@ -108,24 +144,80 @@ def _depth_first(plans: Mapping[Name, _Plan]) -> list[Name]:
     return sorted(paths, key=paths.__getitem__)
 
 
-def _without_long_series(setup: Setup) -> Setup:
+def _without_long_series(design: Design) -> Design:
     """A variant stores no long series, unless its study asks for them."""
-    return (
-        setup if "keep" in setup.study.storage.model_fields_set else setup.varied({"storage.keep": "small"})
+    members = tuple(
+        each if "keep" in each.study.storage.model_fields_set else each.varied({"storage.keep": "small"})
+        for each in design.members
     )
+    return replace(design, members=members) if isinstance(design, Product) else members[0]
+
+
+def _places(planned: Iterable[tuple[Design, _Plan]], scratch: Path) -> dict[str, Path]:
+    """Find a place on the shelf for each long series that one run computes and a later one reads."""
+    seen: set[str] = set()
+    places = {}
+    for design, plan in planned:
+        for setup, keys in zip(
+            (run for each in design.members for run in each.runs), plan.chains, strict=True
+        ):
+            todo = [stage for stage, key in keys.items() if key not in seen]
+            for stage, read in sources(todo, LONG_STAGES, setup.study).items():
+                if read:
+                    places[keys[stage]] = scratch / f"{stage}-{keys[stage]}.parquet"
+            seen.update(keys.values())
+    return places
+
+
+def _share_of(progress: Progress, before: int, members: int, done: int, expected: int) -> None:
+    """Report a pass of one member as a part of the work on all the members."""
+    progress(before * expected + done, members * expected)
+
+
+def _run(
+    design: Design,
+    folder: Folder,
+    until: str,
+    from_stage: str | None,
+    progress: Progress,
+    shelf: Mapping[str, Path],
+    records: Records | None = None,
+) -> DesignRun:
+    """Run each member of a variant in turn."""
+    runs: list[Run] = []
+    for at, setup in enumerate(design.members):
+        first = from_stage
+        if from_stage == STAGES[0] and _reading(setup) in map(_reading, design.members[:at]):
+            first = None if until == from_stage else STAGES[1]  # An earlier member has just read it anew.
+        told = partial(_share_of, progress, at, len(design.members))
+        with faults_of(setup.place):
+            runs.append(
+                run_stages(
+                    setup,
+                    folder,
+                    until=until,
+                    from_stage=first,
+                    progress=told,
+                    latest=False,
+                    shelf=shelf,
+                    records=records,
+                )
+            )
+    return finished(design, runs) if isinstance(design, Product) else runs[0]
 
 
 def _run_task(
-    setup: Setup,
+    design: Design,
     plan: _Plan,
     path: Path,
     shelf: Mapping[str, Path],
     until: str,
-    digest: Callable[[Run], Value],
+    digest: Callable[[Any], Value],
     progress: Progress,
 ) -> Value:
-    run = run_stages(setup, Folder(path), until=until, progress=progress, latest=False, shelf=shelf)
-    if _plan_of(stored.recipe for stored in run.stages.values()).checksums != plan.checksums:
+    run = _run(design, Folder(path), until, None, progress, shelf)
+    used = _plan_of((stored.recipe for stored in each.stages.values()) for each in run.members)
+    if used.checksums != plan.checksums:
         raise InputError(
             "An input file has changed since the work began, so this result would not compare with the "
             "others. Run it all again."
@@ -170,44 +262,57 @@ class Batch:
         """Read each profile once for all later calls of `run`, however they average it."""
         self._records = Records(self.scratch)
 
-    def share_series(self, setups: Sequence[Setup]) -> None:
-        """Keep the long series that these variants have in common, for all later calls of `run`."""
-        plans = [_plan_of(recipes(each, Source(each), Store(self.folder))) for each in setups]
-        self._shelf |= self._places(zip(setups, plans, strict=True))
+    def _shared(self, designs: Sequence[Design]) -> dict[str, Path]:
+        opened: dict[Hashable, Source] = {}
+        plans = [_planned(each, Store(self.folder), opened, self._records) for each in designs]
+        return _places(zip(designs, plans, strict=True), self.scratch)
 
-    def run(self, setup: Setup, until: str = STAGES[-1], from_stage: str | None = None) -> Run:
-        """Run one variant in this process, and raise its fault if it has one."""
-        run = run_stages(
-            _without_long_series(setup),
-            self.folder,
-            until=until,
-            from_stage=from_stage,
-            progress=self._within_a_run,
-            latest=False,
-            shelf=self._shelf,
-            records=self._records,
-        )
+    def share_series(self, designs: Sequence[Design]) -> None:
+        """Keep the long series that these variants have in common, for all later calls of `run`."""
+        self._shelf |= self._shared(designs)
+
+    @overload
+    def run(
+        self, design: Setup, until: str = ..., from_stage: str | None = ..., *, as_written: bool = ...
+    ) -> Run: ...
+
+    @overload
+    def run(
+        self, design: Product, until: str = ..., from_stage: str | None = ..., *, as_written: bool = ...
+    ) -> ProductRun: ...
+
+    def run(
+        self,
+        design: Design,
+        until: str = STAGES[-1],
+        from_stage: str | None = None,
+        *,
+        as_written: bool = False,
+    ) -> DesignRun:
+        """Run one variant in this process, and raise its fault if it has one.
+
+        With `as_written` it stores its long series as any run of its study does.
+        """
+        design = design if as_written else _without_long_series(design)
+        own: dict[str, Path] = {}
+        if design.members[1:] and any(each.study.storage.keep == "small" for each in design.members):
+            own = {key: path for key, path in self._shared([design]).items() if key not in self._shelf}
+        try:
+            run = _run(
+                design, self.folder, until, from_stage, self._within_a_run, self._shelf | own, self._records
+            )
+        finally:
+            for path in own.values():
+                with contextlib.suppress(OSError):
+                    path.unlink()
         self._count_a_run()
         return run
 
-    def _places(self, planned: Iterable[tuple[Setup, _Plan]]) -> dict[str, Path]:
-        """Find a place on the shelf for each long series that one variant computes and a later one reads."""
-        seen: set[str] = set()
-        places = {}
-        for setup, plan in planned:
-            keys = dict(zip(STAGES, plan.keys, strict=True))
-            todo = [stage for stage in STAGES if keys[stage] not in seen]
-            for stage, read in sources(todo, LONG_STAGES, setup.study).items():
-                if read:
-                    places[keys[stage]] = self.scratch / f"{stage}-{keys[stage]}.parquet"
-            seen.update(plan.keys)
-        return places
-
-    def _plan(self, setups: Mapping[Name, Setup], workers: Workers) -> dict[Name, _Plan | InputError]:
+    def _plan(self, setups: Mapping[Name, Design], workers: Workers) -> dict[Name, _Plan | InputError]:
         """Plan on the workers, since it takes the checksum of every input file."""
         by_profile: dict[Hashable, list[Name]] = {}
         for name, setup in setups.items():
-            by_profile.setdefault((bool(setup.missions), *map(_reading, setup.runs)), []).append(name)
+            by_profile.setdefault(tuple(map(_reading, setup.members)), []).append(name)
         waiting = list(reversed(by_profile.values()))
         planned: dict[Name, _Plan | InputError] = {}
         while len(planned) < len(setups):
@@ -221,8 +326,8 @@ class Batch:
 
     def run_all(
         self,
-        variants: Mapping[Name, Setup | InputError],
-        digest: Callable[[Run], Value],
+        variants: Mapping[Name, Design | InputError],
+        digest: Callable[[Any], Value],
         workers: Workers | None = None,
         until: str = STAGES[-1],
     ) -> Iterator[tuple[Name, Value | InputError]]:
@@ -239,17 +344,19 @@ class Batch:
 
     def _outcomes(
         self,
-        variants: Mapping[Name, Setup | InputError],
-        digest: Callable[[Run], Value],
+        variants: Mapping[Name, Design | InputError],
+        digest: Callable[[Any], Value],
         workers: Workers,
         until: str,
     ) -> Iterator[tuple[Name, Value | InputError]]:
-        setups = {name: _without_long_series(s) for name, s in variants.items() if isinstance(s, Setup)}
+        setups = {
+            name: _without_long_series(s) for name, s in variants.items() if not isinstance(s, InputError)
+        }
         planned = {**variants, **self._plan(setups, workers)}
         yield from ((name, each) for name, each in planned.items() if isinstance(each, InputError))
         plans = {name: each for name, each in planned.items() if isinstance(each, _Plan)}
         waiting = _depth_first(plans)
-        shelf = self._places((setups[name], plans[name]) for name in waiting)
+        shelf = _places(((setups[name], plans[name]) for name in waiting), self.scratch)
         readers = Counter(key for plan in plans.values() for key in plan.keys if key in shelf)
         stored: set[str] = set()
         under_way: dict[Name, set[str]] = {}

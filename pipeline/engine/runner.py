@@ -16,6 +16,7 @@ from wearout.operation.duties import duty_of
 from wearout.operation.profile import Source
 from wearout.operation.record import Records
 from wearout.profiles.errors import StartOver
+from wearout.stages.product import DesignRun
 from wearout.stages.run import Run
 from wearout.stages.stored_form import stored_form
 from wearout.store.folder import Folder
@@ -97,14 +98,25 @@ def _why(setup: Setup, store: Store, recipe: Recipe, latest: Mapping[str, Any] |
     return None if _usable(setup, stored) else "its series was not kept (storage.keep)"
 
 
+def outlook(setup: Setup, folder: Folder, latest: Mapping[str, Any]) -> list[tuple[Recipe, str | None]]:
+    """Give each stage's recipe, and why it would be computed, in terms of what has changed since `latest`."""
+    store, source = Store(folder), Source(setup)
+    return [
+        (recipe, _why(setup, store, recipe, latest.get(recipe.stage)))
+        for recipe in recipes(_as_fitted(setup, source, store), source, store)
+    ]
+
+
 def status(setup: Setup, folder: Folder) -> dict[str, str | None]:
     """Say why each stage would be computed, or give None where it would be reused. Nothing is written."""
-    store, latest = Store(folder), folder.recall("latest")
-    source = Source(setup)
-    return {
-        recipe.stage: _why(setup, store, recipe, latest.get(recipe.stage))
-        for recipe in recipes(_as_fitted(setup, source, store), source, store)
-    }
+    return {recipe.stage: why for recipe, why in outlook(setup, folder, folder.recall("latest"))}
+
+
+def note_as_latest(run: DesignRun) -> None:
+    """Let the folder note a run's stages as its current ones, for `status` and for pruning."""
+    with run.folder.working(), run.folder.lock():
+        used = {stage: stored.recipe.provenance() for stage, stored in run.stages.items()}
+        run.folder.remember("latest", run.folder.recall("latest") | used)
 
 
 class _Runner:
@@ -248,7 +260,5 @@ def run_stages(
                 records.forget()
             runner = new_runner(Source(setup, records)).finish(progress)
         if latest:
-            with folder.lock():
-                used = {stage: recipe.provenance() for stage, recipe in runner.recipes.items()}
-                folder.remember("latest", folder.recall("latest") | used)
+            note_as_latest(runner.run)
     return runner.run

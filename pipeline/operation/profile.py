@@ -57,7 +57,7 @@ def _record_inputs(setup: Setup, checksum: Checksum) -> dict[str, Any]:
         inputs = table_values(study, "profile", "made_up", "made_up_days", "ambient_c")
     else:
         inputs = table_values(study, "profile", *ReadOptions.model_fields, "scale_to_rated")
-        inputs |= needs_inputs(study)
+        inputs |= needs_inputs(setup)
         if isinstance(setup.source, list):
             inputs["profile.file"] = [checksum(path) for path in setup.source]
         else:

@@ -30,7 +30,7 @@ def array_inputs(study: Study) -> dict[str, Any]:
 
 
 def needs_of(study: Study) -> Needs:
-    """Say what a study needs of a profile that is read from a file. `needs_inputs` keys the stage by it."""
+    """Say what a study needs of a profile that is read from a file."""
     dc_voltage_v = study.converter.dc_voltage_v
     voltages = () if study.topology.alternating else ("low_voltage_v", "dc_voltage_v")
     return Needs(
@@ -43,9 +43,14 @@ def needs_of(study: Study) -> Needs:
     )
 
 
-def needs_inputs(study: Study) -> dict[str, Any]:
+def _shared_needs(setup: Setup) -> Needs:
+    """Say what is read for a study, which in a product is also what the other members need."""
+    return needs_of(setup.study).shared_among([needs_of(each) for each in setup.place.studies])
+
+
+def needs_inputs(setup: Setup) -> dict[str, Any]:
     """List those needs of a study that no key of the profile stage shows, as far as they are in force."""
-    needs = needs_of(study)
+    needs = _shared_needs(setup)
     inputs = {
         "the quantities looked for": list(needs.leads),
         "the columns asked for": [
@@ -63,7 +68,7 @@ def _array(study: Study) -> Array:
 
 def open_files(setup: Setup) -> tuple[RecordedProfile, Profile]:
     """Open a study's files as they were recorded, and as the study uses them, which differs for the sun."""
-    record = open_profile(setup.source, setup.study.profile, needs_of(setup.study))
+    record = open_profile(setup.source, setup.study.profile, _shared_needs(setup))
     if next(iter(record.quantities)) not in IRRADIANCES:
         return record, record
     from wearout.profiles.sun.weather import Weather  # It loads pvlib.

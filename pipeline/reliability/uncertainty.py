@@ -51,7 +51,7 @@ def log_hazard(lives: Sequence[Weibull], years: float) -> float:
     )
 
 
-def years_to_hazard(lives: Sequence[Weibull], speeds: Floats, log_level: float) -> Floats:
+def years_to_hazard(lives: Sequence[Weibull], speeds: Floats, log_level: float | Floats) -> Floats:
     """Find when parts in series reach a given ln(cumulative hazard), for each draw of `speeds`.
 
     `speeds` is indexed [part, draw]. The sum's logarithm is convex in ln t, so Newton's steps from the

@@ -3,18 +3,22 @@
 import contextlib
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from wearout import lifetime_models
 from wearout.engine.missions import joined
+from wearout.engine.product import gathered
 from wearout.errors import InputError
+from wearout.stages.product import DesignRun, ProductRun
 from wearout.stages.run import Run
 from wearout.store.folder import Folder, read_sealed
 from wearout.store.stages import STAGES, Recipe, Stored
-from wearout.study.loading import Setup, load_study, study_case_model
+from wearout.study.loading import Place, Setup, load_study, study_case_model
 from wearout.study.merging import flattened, nested
+from wearout.study.product import Product
 from wearout.study.schema import Study
 from wearout.study.study_file import DEFAULT_CASE
 from wearout.study.validation import all_keys, validated
@@ -22,8 +26,12 @@ from wearout.study.validation import all_keys, validated
 _KEY = r"[0-9a-f]{20}"
 
 
-def record(run: Run) -> dict[str, Any]:
+def record(run: DesignRun) -> dict[str, Any]:
     """List what `reopened` needs beside the stages."""
+    if isinstance(run, ProductRun):
+        members = [record(each) | {"count": each.setup.place.count} for each in run.members]
+        own = run.stages.get(STAGES[-1])
+        return {"name": run.setup.name, "members": members, "reliability": own and own.recipe.key}
     study = run.setup.study.model_dump(mode="json", exclude_unset=True, by_alias=True)
     for values, mission in zip(study.get("mission", ()), run.setup.missions, strict=True):
         values["name"] = mission.run_name
@@ -58,8 +66,18 @@ def _setup(name: str, study: Study) -> Setup:
     return Setup(name, study, model, mission_sources=(None,) * len(study.mission), case_model=case_model)
 
 
-def reopened(folder: Folder, kept: Mapping[str, Any]) -> Run:
+def reopened(folder: Folder, kept: Mapping[str, Any]) -> DesignRun:
     """Give back a run from its `record`."""
+    if "members" not in kept:
+        return _converter(folder, kept, Place())
+    members = [_converter(folder, each, Place(each["name"], each["count"])) for each in kept["members"]]
+    run = gathered(Product(kept["name"], tuple(each.setup for each in members)), members)
+    if kept["reliability"]:
+        run.stages[STAGES[-1]] = _stored(folder, STAGES[-1], kept["reliability"])
+    return run
+
+
+def _converter(folder: Folder, kept: Mapping[str, Any], place: Place) -> Run:
     setup = _setup(kept["name"], validated(Study, kept["study"], f"The study that {folder.path} holds"))
     stages: dict[str, Stored] = {}
     missions: list[dict[str, Stored]] = [{} for _ in setup.missions]
@@ -68,7 +86,7 @@ def reopened(folder: Folder, kept: Mapping[str, Any]) -> Run:
         for own, each in zip(missions, recipe.runs.values(), strict=False):
             own[stage] = _stored(folder, stage, each.key)
         stages[stage] = joined(recipe, missions) if recipe.runs else _stored(folder, stage, recipe.key)
-    return Run(setup, folder, stages, frozenset())
+    return Run(replace(setup, place=place), folder, stages, frozenset())
 
 
 def _named_stages(folder: Folder, summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -116,6 +134,10 @@ def _study_behind(stages: Mapping[str, Stored], where: str) -> Study:
 
 def without_record(folder: Folder, summary: Mapping[str, Any]) -> Run:
     """Give back a run of the first release: the one of that summary, or else the folder's latest."""
+    if "members" in summary or "member" in folder.recall("latest").get(STAGES[0], {}).get("inputs", ()):
+        raise InputError(
+            f"The record of the product in {folder.path} is lost. Run the study again to write it."
+        )
     last, key = next(_named_stages(folder, summary), (None, ""))
     if last is None:
         raise InputError(

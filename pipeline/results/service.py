@@ -34,8 +34,15 @@ def service(run: Run, summary: Mapping[str, Any]) -> dict[str, Any]:
         }
     found: dict[str, Any] = {"service": year, "missions": missions}
     if year.get("km_per_year") and (lives := summary.get("converter")):
-        found["converter"] = lives | {
-            f"{name}_km": lives[f"{name}_years"] and lives[f"{name}_years"] * year["km_per_year"]
-            for name in ("b1", "b10", "mttf")
-        }
+        found["converter"] = lives | in_km(lives, year["km_per_year"])
     return found
+
+
+def in_km(lives: Mapping[str, Any], km_per_year: float | None) -> dict[str, float | None]:
+    """Give the lives of a vehicle's converter as distances. One that covers no distance has none."""
+    if not km_per_year:
+        return {}
+    return {
+        f"{name}_km": lives[f"{name}_years"] and lives[f"{name}_years"] * km_per_year
+        for name in ("b1", "b10", "mttf")
+    }

@@ -13,8 +13,10 @@ from wearout.reliability.lives import lives
 from wearout.reliability.part_lives import stored_weibull, stored_weibulls
 from wearout.reliability.stage import arm_of_each_submodule
 from wearout.results.caveats import assumptions, reading_notes, warnings
+from wearout.results.product import product_figures
 from wearout.results.service import service
 from wearout.stages.damage import Damage
+from wearout.stages.product import DesignRun, ProductRun
 from wearout.stages.run import Run
 from wearout.stages.stored_form import stored_form
 from wearout.stages.thermal import CabinetGroups
@@ -178,11 +180,11 @@ def _of_the_duties(run: Run) -> dict[str, Any]:
     return {name: value for kind, own in missions.items() for name, value in kind.summary(own).items()}
 
 
-def figures_of(run: Run) -> dict[str, Any]:
-    """Make the summary without its sentences."""
-    summary: dict[str, Any] = {
+def _heading(run: DesignRun) -> dict[str, Any]:
+    """Make the fields that every summary begins with."""
+    return {
         "format": FORMAT,
-        "profile": profile_extent(run),
+        "profile": profile_extent(run.members[0]),
         "stages": {
             stage: {
                 "status": "computed" if stage in run.computed else "reused",
@@ -191,6 +193,11 @@ def figures_of(run: Run) -> dict[str, Any]:
             for stage, stored in run.stages.items()
         },
     }
+
+
+def figures_of(run: Run) -> dict[str, Any]:
+    """Make a converter's summary without its sentences."""
+    summary = _heading(run)
     if "power" in run.stages:
         summary |= _of_the_duties(run)
     if "thermal" in run.stages:
@@ -209,8 +216,11 @@ def figures_of(run: Run) -> dict[str, Any]:
     return summary
 
 
-def summarize(run: Run) -> dict[str, Any]:
-    """Make the whole summary."""
+def summarize(run: DesignRun) -> dict[str, Any]:
+    """Make the whole summary of a converter or a product."""
+    if isinstance(run, ProductRun):
+        members = {each.setup.place.name: summarize(each) for each in run.members}
+        return _heading(run) | product_figures(run, members)
     summary = figures_of(run)
     return summary | {
         "warnings": warnings(run),

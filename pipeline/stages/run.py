@@ -46,6 +46,11 @@ class Run:
     def layout(self) -> Layout:
         return layout_of(self.study)
 
+    @property
+    def members(self) -> tuple["Run", ...]:
+        """A converter that stands alone is the only member of its product."""
+        return (self,)
+
     @cached_property
     def _missions(self) -> list["Run"]:
         joined = {stage: stored.runs for stage, stored in self.stages.items() if stored.runs}

@@ -8,6 +8,7 @@ import contextlib
 import json
 import re
 import shutil
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -80,6 +81,13 @@ class Entry(NamedTuple):
     modified: float
     current: bool
     """Whether the latest run used it."""
+
+
+def _keys(provenance: Mapping[str, Any]) -> Iterator[str]:
+    """List the key of a stage, and those of all the stages that it joins."""
+    yield provenance["key"]
+    for each in provenance.get("runs", {}).values():
+        yield from _keys(each)
 
 
 class Store:
@@ -169,9 +177,9 @@ class Store:
     def entries(self) -> list[Entry]:
         """List every stored stage, in the pipeline's order and then by age."""
         current = {
-            f"{stage}-{each['key']}"
+            f"{stage}-{key}"
             for stage, latest in self.folder.recall("latest").items()
-            for each in (latest, *latest.get("runs", {}).values())
+            for key in _keys(latest)
         }
         found = []
         for place in self._stages.iterdir() if self._stages.is_dir() else ():

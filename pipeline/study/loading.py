@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import json
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,7 +14,7 @@ from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.files import expand
 from wearout.study.device_keys import Peak, fill_devices
-from wearout.study.merging import Merged, flattened, merge, nested, numbered
+from wearout.study.merging import Merged, flattened, is_product, merge, nested, numbered
 from wearout.study.schema import Study
 from wearout.study.study_file import Layer, find_study
 from wearout.study.validation import validated
@@ -24,6 +23,24 @@ StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _SETTINGS_LAYER, _PROFILE_LAYER = "the settings", "the profile"
 _DEVICE_TABLES = ("igbt", "mosfet", "diode", "chips")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a converter stands in a product. The defaults are those of one that stands alone."""
+
+    name: str = ""
+    count: int = 1
+    studies: tuple[Study, ...] = field(default=(), repr=False)
+    """The studies of all the product's members, which share one reading of the profile."""
+
+    def part(self, name: str) -> str:
+        """Name one of the converter's parts as the product's results do, such as "grid.S1"."""
+        return f"{self.name}.{name}" if self.name else name
+
+    def key(self, key: str) -> str:
+        """Give the setting that changes a key of this converter alone."""
+        return "".join(f"member.{name}." for name in self.name.split(".") if name) + key
 
 
 @dataclass(frozen=True)
@@ -55,6 +72,12 @@ class Setup:
     """The layers merged into one, before any device file has filled in its values."""
     case_model: LifetimeModel | None = None
     """The model of `[lifetime.case]`, if the study has that table."""
+    place: Place = Place()
+
+    @property
+    def members(self) -> tuple["Setup", ...]:
+        """A converter that stands alone is the only member of its product."""
+        return (self,)
 
     @property
     def missions(self) -> list["Setup"]:
@@ -108,7 +131,8 @@ class Setup:
             profile = self.source
         if model is None and "lifetime.model" not in dict(flattened(settings or {})):
             model = self.own_model
-        return _build(self.name, self.layers, settings or {}, profile, model)
+        layers, data = with_overrides(self.layers, settings or {}, profile)
+        return replace(build(self.name, layers, data, model), place=self.place)
 
     def _under(self, model: Any) -> "Setup":
         """Put a model in the place of `[lifetime]`, whose assumed values then bear on nothing."""
@@ -223,13 +247,23 @@ def _mission_sources(study: Study, merged: Merged, common: Any, where: str) -> I
             yield None if mission.made_up else common
 
 
-def _build(
-    name: str, layers: tuple[Layer, ...], settings: Mapping[str, Any], profile: Any, own_model: Any
-) -> Setup:
+def with_overrides(
+    layers: tuple[Layer, ...], settings: Mapping[str, Any], profile: Any
+) -> tuple[tuple[Layer, ...], Any]:
+    """Add the layers for a profile's paths and for settings. Also return a profile that is held in memory."""
     if isinstance(profile, str | os.PathLike | list | tuple):
         layers = (*layers, Layer(_PROFILE_LAYER, nested({"profile.file": profile}), Path.cwd()))
         profile = None
-    layers = (*layers, *_settings_layers(layers[0], settings))
+    return (*layers, *_settings_layers(layers[0], settings)), profile
+
+
+def build(name: str, layers: tuple[Layer, ...], profile: Any, own_model: Any) -> Setup:
+    """Merge and check the layers of one converter. `profile` is one that is held in memory, if any."""
+    if is_product(layers):
+        raise InputError(
+            f"{layers[0].name} is a product of several converters, and this takes one converter. Give it "
+            "the study of one [[member]] instead, with the product's `profile`."
+        )
     where, written = _named(layers), merge(layers)
     study, filled, warnings, notes = _with_devices(written, where, None)
     try:
@@ -286,7 +320,8 @@ def _brief(value: Any) -> str:
     return f"[{len(value)} values]" if isinstance(value, list) and len(value) > 8 else repr(value)
 
 
-def _first_layer(study: StudySource) -> tuple[str, Layer]:
+def first_layer(study: StudySource) -> tuple[str, Layer]:
+    """Give a study's name, and the layer of its own values."""
     if isinstance(study, Mapping):
         return "study", Layer("the study", nested(study), Path.cwd())
     return Path(study).stem, find_study(os.fspath(study))
@@ -300,18 +335,6 @@ def load_study(
     `settings` override dotted keys. `profile` is one or more paths, a DataFrame or a Dataset. `model` is a
     lifetime model or a function that stands in for `[lifetime]`.
     """
-    name, first = _first_layer(study)
-    return _build(name, (first,), settings or {}, profile, model)
-
-
-def overrides_of(setup: Setup) -> list[Any]:
-    """Give the settings and the profile's paths that lie over a study, as JSON for `load_again`."""
-    layers = [[layer.name, layer.values, layer.folder] for layer in setup.layers[1:]]
-    return list(json.loads(json.dumps(layers, default=str)))
-
-
-def load_again(study: StudySource, overrides: list[Any]) -> Setup:
-    """Read a study as it is now, under the overrides of an earlier run."""
-    name, first = _first_layer(study)
-    layers = (Layer(title, values, Path(folder)) for title, values, folder in overrides)
-    return _build(name, (first, *layers), {}, None, None)
+    name, first = first_layer(study)
+    layers, data = with_overrides((first,), settings or {}, profile)
+    return build(name, layers, data, model)

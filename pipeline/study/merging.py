@@ -90,11 +90,17 @@ def nested(settings: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _with_cases(layers: Sequence[Layer]) -> list[Layer]:
+def with_cases(layers: Sequence[Layer]) -> list[Layer]:
+    """Put the built-in case that the layers start from, if any, before them."""
     named = [layer.values["case"] for layer in layers if "case" in layer.values]
     if not named:
         return list(layers)
-    return [*_with_cases([read_layer(case_path(named[-1]), named[-1])]), *layers]
+    return [*with_cases([read_layer(case_path(named[-1]), named[-1])]), *layers]
+
+
+def is_product(layers: Sequence[Layer]) -> bool:
+    """Tell whether the layers describe a product of several converters."""
+    return any("member" in layer.values for layer in with_cases(layers))
 
 
 def _for_the_topology(layers: Sequence[Layer]) -> Iterator[Layer]:
@@ -200,7 +206,7 @@ def _anchor(values: dict[str, Any], folder: Path) -> None:
 
 def merge(layers: Sequence[Layer]) -> Merged:
     merged = Merged()
-    for layer in _for_the_topology(_with_cases(layers)):
+    for layer in _for_the_topology(with_cases(layers)):
         _check_paths(layer)
         values = copy.deepcopy(layer.values)
         name_module_files(values, layer.folder, layer.name)

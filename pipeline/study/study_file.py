@@ -76,6 +76,8 @@ def _assumed_keys(text: str) -> dict[str, str]:
             if "[[" in header[0]:
                 entries[table] += 1
                 table += f"{entries[table]}."
+            elif entries[outer := table.partition(".")[0] + "."]:  # It belongs to the list's latest table.
+                table = f"{outer}{entries[outer]}.{table.removeprefix(outer)}"
         elif "#" in line and (marked := _ASSUMED.match(line[:2000])):
             keys[table + marked[1]] = marked[2].strip()
     return keys

@@ -10,6 +10,7 @@ from wearout.reports.keeping import Brief, rows_of
 from wearout.reports.page import Highlight
 from wearout.reports.run.inputs import profile_name
 from wearout.reports.tables import Column, Table
+from wearout.stages.product import DesignRun, ProductRun, owners
 from wearout.stages.run import Run
 from wearout.text import (
     LONGEST_YEARS,
@@ -80,26 +81,25 @@ def highlights(account: Account) -> list[Highlight]:
     return found
 
 
-def parts_table(run: Run, summary: Mapping[str, Any]) -> Table:
+def parts_table(run: DesignRun, summary: Mapping[str, Any]) -> Table:
     """Tabulate the parts for the terminal and a notebook, with the columns that the run reached."""
-    components, named = summary["components"], run.layout.named
-    if "cycles" in run.stages and "frequency_hz" in run.cycles.motion:
-        # At variable speed the ripple may be most of a junction's rise.
-        components = {
-            part: each | {"temperature_max_c": each.get("temperature_peak_c", each["temperature_max_c"])}
-            for part, each in components.items()
-        }
+    components = {}
+    for name, (member, part) in owners(run).items():
+        own = summary["components"][name]
+        if "cycles" in member.stages and member.cycles.motion:
+            # At variable speed the ripple may be most of a junction's rise.
+            own = own | {"temperature_max_c": own.get("temperature_peak_c", own["temperature_max_c"])}
+        components[name.removesuffix(part) + member.layout.named(part)] = own
     columns = [each for each in _PART_COLUMNS if any(each.key in values for values in components.values())]
-    rows = [
-        [named(part), *(values.get(each.key, "") for each in columns)] for part, values in components.items()
-    ]
+    rows = [[part, *(values.get(each.key, "") for each in columns)] for part, values in components.items()]
     return Table("parts", "The parts", [Column("part", "Part"), *columns], rows)
 
 
-def without_report(run: Run, summary: Mapping[str, Any]) -> Brief:
+def without_report(run: DesignRun, summary: Mapping[str, Any]) -> Brief:
     """Sum up a run that has no report, as when it stopped early or the first release stored it."""
     sentence = f"The run went as far as the {list(run.stages)[-1]} stage."
     if converter := summary.get("converter"):
-        sentence = f"The converter's B10 life is {capped_life(converter['b10_years'])} years."
+        whole = "product" if isinstance(run, ProductRun) else "converter"
+        sentence = f"The {whole}'s B10 life is {capped_life(converter['b10_years'])} years."
     rows = rows_of(parts_table(run, summary)) if "components" in summary else []
     return Brief(f"Wear-out life: {run.setup.name}", [sentence], (), rows, summary["warnings"])
