@@ -17,7 +17,8 @@ from wearout.reports import compare_profiles as profiles_report
 from wearout.reports.keeping import Brief
 from wearout.reports.page import Page
 from wearout.store.folder import Folder, output_folder
-from wearout.study.loading import StudySource, load_study
+from wearout.study.loading import StudySource
+from wearout.study.product import load_design
 
 
 def _carry_out(
@@ -83,7 +84,7 @@ def compare_models(
     ['zhang', 'lesit']
     """
     chosen = [models] if isinstance(models, str) or callable(models) else models or ()
-    setup = load_study(study, settings, profile=profile, model=model)
+    setup = load_design(study, settings, profile=profile, model=model)
     compare = partial(
         models_study.compare_models,
         setup,
@@ -130,7 +131,7 @@ def compare_profiles(
     >>> list(wearout.compare_profiles("prototype-15kva", settings=day)["variants"])
     ['STO1s', 'IEC1s', 'IEC10min', 'IEC1h', 'STO1sREG']
     """
-    setup = load_study(study, settings, profile=profile, model=model)
+    setup = load_design(study, settings, profile=profile, model=model)
     compare = partial(
         profiles_study.compare_profiles, setup, until=until, from_stage=from_stage, benchmark=benchmark
     )

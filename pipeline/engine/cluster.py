@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 from wearout.engine.many import Progress, Task
 from wearout.errors import Cancelled, InputError
-from wearout.study.loading import Setup
+from wearout.study.product import Design
 from wearout.version import VERSION
 
 CONNECT_S = 10
@@ -250,12 +250,15 @@ def connected(
 def workers_at(
     scheduler: str | None,
     scratch: Path,
-    variants: Mapping[Any, Setup | InputError],
+    variants: Mapping[Any, Design | InputError],
     progress: Progress | None,
 ) -> contextlib.AbstractContextManager[Cluster | None]:
     """Connect to the cluster that will run `variants`. Without a scheduler there is none."""
     if scheduler is None:
         return contextlib.nullcontext()
-    runs = [run for each in variants.values() if isinstance(each, Setup) for run in each.runs]
+    members = [
+        member for each in variants.values() if not isinstance(each, InputError) for member in each.members
+    ]
+    runs = [run for each in members for run in each.runs]
     profiles = sorted({path for run in runs if isinstance(run.source, list) for path in run.source})
     return connected(scheduler, scratch, profiles, progress)

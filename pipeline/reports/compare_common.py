@@ -137,7 +137,7 @@ def by_part(comparison: Comparison) -> Section:
             *(entry["components"][part].get(each.key) for each in _PART_COLUMNS),
         ]
         for name, entry in comparison.entries.items()
-        for part in comparison.layout.parts
+        for part in comparison.parts
     ]
     columns = [
         _named(comparison),
@@ -146,9 +146,9 @@ def by_part(comparison: Comparison) -> Section:
         *_PART_COLUMNS,
     ]
     marked = [index for index, row in enumerate(rows) if row[0] == comparison.benchmark]
-    names = ", ".join(map(comparison.layout.named, comparison.layout.parts))
+    names = ", ".join(f"{name} ({part.title})" for name, part in comparison.parts.items())
     note = f"Each row is one part of its kind: {names}."
-    if comparison.runs[comparison.benchmark].setup.study.cabinet:
+    if any(each.study.cabinet for each in comparison.members):
         note += " The submodule is the cabinet's worst."
     return Section(
         "Every part", [Table("parts", "Damage and life of each part", columns, rows, note, marked)]
@@ -180,8 +180,8 @@ def page(comparison: Comparison, title: str, sections: Sequence[Section]) -> Pag
             by_part(comparison),
             *(Section(name, [Bullets(items)]) for name, items in lists.items() if items),
         ],
-        f"Study: {run.setup.name}. Profile: {profile_name(run.setup)}, {duration(profile['duration_s'])} in "
-        f"steps of {profile['step_s']:g} s.",
+        f"Study: {run.setup.name}. Profile: {profile_name(run.members[0].setup)}, "
+        f"{duration(profile['duration_s'])} in steps of {profile['step_s']:g} s.",
         highlights(comparison),
         [each for each in comparison.warnings if each not in comparison.notes],
         comparison.notes,

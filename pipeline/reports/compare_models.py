@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from wearout.analyses.compare.comparison import Comparison
-from wearout.analyses.wear import model_of
 from wearout.reports import compare_common as common
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import grouped_bars
@@ -37,7 +36,7 @@ def curves(comparison: Comparison) -> list[Figure]:
         return []
     cycle, tested_k = (
         comparison.entries[reference]["typical_cycle"],
-        comparison.runs[benchmark].setup.model.tested["swing_k"],
+        comparison.chip_runs[benchmark].setup.model.tested["swing_k"],
     )
     swings_k = common.swings_k(comparison, min(tested_k[1], 150))
     low_k, _, high_k = comparison.wear[reference].swing_k
@@ -49,7 +48,7 @@ def curves(comparison: Comparison) -> list[Figure]:
     shares: list[Mark] = [*shades]
     at_typical = []
     for name, (ink, dash) in _styles(comparison.counted).items():
-        model = model_of(comparison.runs[name], chip)
+        model = comparison.chip_model(name)
         style, wear = (ink, dash, 3.0 if name == benchmark else 1.6), comparison.wear[name]
         lasts.append(Line(name, swings_k, model(swings_k, cycle["mean_c"], cycle["heating_s"]), *style))
         at_typical.append(float(model(**cycle)))
@@ -82,7 +81,7 @@ def _typical_cycles(comparison: Comparison) -> Table:
     chip, rows = comparison.chip, []
     for name, entry in comparison.entries.items():
         cycle, part = entry["typical_cycle"] or {}, entry["components"][chip]
-        low_k, high_k = comparison.runs[name].setup.model.tested["swing_k"]
+        low_k, high_k = comparison.chip_runs[name].setup.model.tested["swing_k"]
         total = part["damage_per_year"]
         rows.append(
             [
@@ -110,8 +109,10 @@ def _typical_cycles(comparison: Comparison) -> Table:
 def damage_bars(comparison: Comparison) -> Figure:
     chip, names = comparison.chip, list(comparison.counted)
     parts, caption = {chip: chip}, ""
-    if capacitor := comparison.layout.capacitor:
-        parts["One capacitor"] = capacitor.name
+    if capacitors := [name for name in comparison.parts if name not in comparison.chips]:
+        parts["One capacitor"] = max(
+            capacitors, key=lambda name: comparison.damage(comparison.benchmark, name)
+        )
         caption = "The capacitor has a law of its own, which no model here changes."
     series = {label: [comparison.damage(name, part) for name in names] for label, part in parts.items()}
     chart = grouped_bars(names, series, Axis("Damage per year", "log"), show=exponential)
@@ -119,7 +120,7 @@ def damage_bars(comparison: Comparison) -> Figure:
 
 
 def page(comparison: Comparison) -> Page:
-    models = [run.setup.model for run in comparison.runs.values()]
+    models = [run.setup.model for run in comparison.chip_runs.values()]
     sources = common.table(
         comparison,
         "sources",

@@ -12,7 +12,7 @@ from wearout.reports.tables import Column, Table
 
 def ratio_bars(comparison: Comparison) -> Figure:
     entries = comparison.entries
-    series = {chip: [entry["ratio"][chip] for entry in entries.values()] for chip in comparison.layout.chips}
+    series = {chip: [entry["ratio"][chip] for entry in entries.values()] for chip in comparison.chips}
     chart = grouped_bars(list(entries), series, Axis(f"Damage over that in {comparison.benchmark}"))
     return Figure("damage", "Damage of each chip by variant", chart)
 
@@ -86,7 +86,7 @@ def _variants(comparison: Comparison) -> Table:
 
 
 def page(comparison: Comparison) -> Page:
-    model = comparison.runs[comparison.benchmark].setup.model.name
+    model = ", ".join(dict.fromkeys(each.setup.model.name for each in comparison.members))
     how_far: list[Block] = [
         f"Every variant has the same converter and the {model} lifetime model. Another model weighs small "
         "swings differently, and so gives other ratios.",

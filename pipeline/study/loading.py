@@ -5,6 +5,7 @@ import copy
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.files import expand
 from wearout.study.device_keys import Peak, fill_devices
+from wearout.study.members import RELATIVE
 from wearout.study.merging import Merged, flattened, is_product, merge, nested, numbered
 from wearout.study.schema import Study
 from wearout.study.study_file import Layer, find_study
@@ -78,6 +80,11 @@ class Setup:
     def members(self) -> tuple["Setup", ...]:
         """A converter that stands alone is the only member of its product."""
         return (self,)
+
+    @property
+    def relative(self) -> Mapping[str, float]:
+        """The study's values of the keys in `RELATIVE`, which a product has too."""
+        return {key: attrgetter(key)(self.study) for key in RELATIVE}
 
     @property
     def missions(self) -> list["Setup"]:

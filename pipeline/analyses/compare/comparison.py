@@ -6,34 +6,41 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from wearout.analyses.other_arms import own_converter
-from wearout.analyses.wear import Wear
+from wearout.analyses.wear import Wear, model_of
 from wearout.errors import InputError, did_you_mean
+from wearout.lifetime_models import LifetimeModel
+from wearout.parts.layout import Chip
+from wearout.reliability.product import Series
+from wearout.reliability.system import Converter
 from wearout.reliability.weibull import Weibull
-from wearout.results.caveats import reading_notes
 from wearout.results.summary import summarize
+from wearout.stages.product import DesignRun, owners
 from wearout.stages.run import Run
 from wearout.store.folder import FORMAT
 from wearout.study.keys.system import Rates
-from wearout.study.loading import Setup
+from wearout.study.product import Design
 from wearout.text import LONGEST_YEARS, number
 
 _HIDDEN = 1.2
 """The converter's life hides a difference where the chips' own lives spread this many times as wide."""
 
 
-def without_spares_question(setup: Setup) -> Setup:
+def without_spares_question(setup: Design) -> Design:
     """Drop the search for spares, which is slow and changes no life that is compared."""
     return setup.varied({"system.maintenance_years": None, "system.target": None})
 
 
-def _chips_b10_years(run: Run) -> float | None:
-    """Give the converter's B10 if nothing failed but its chips, by wear."""
-    own = own_converter(run)
-    others = run.layout.parts.keys() - run.layout.chips.keys()
+def _of_chips_alone(own: Converter) -> Converter:
+    """Give the converter in which nothing fails but the chips, by wear."""
+    others = own.layout.parts.keys() - own.layout.chips.keys()
     groups = [parts | {name: Weibull(parts[name].shape, math.inf) for name in others} for parts in own.groups]
     study = own.study.model_copy(update={"system": own.study.system.model_copy(update={"fit": Rates()})})
-    return replace(own, study=study, groups=groups).lives["b10_years"]
+    return replace(own, study=study, groups=groups)
+
+
+def _chips_b10_years(run: DesignRun) -> float | None:
+    own = Series.of(run)
+    return Series([_of_chips_alone(each) for each in own.converters], own.counts).lives["b10_years"]
 
 
 def ratio(value: float | None, benchmark: float | None) -> float | None:
@@ -55,21 +62,24 @@ def choose_benchmark(wanted: str, names: list[str]) -> str:
 class Comparison:
     """Runs that are compared. `entries` holds each one's figures, as far as the stages that it reached."""
 
-    def __init__(self, kind: str, runs: Mapping[str, Run], benchmark: str, warnings: list[str]) -> None:
+    def __init__(self, kind: str, runs: Mapping[str, DesignRun], benchmark: str, warnings: list[str]) -> None:
         self.kind, self.runs, self.benchmark = kind, dict(runs), benchmark
-        self.layout = runs[benchmark].layout
+        self.members = runs[benchmark].members
+        self.parts = {name: run.layout.parts[part] for name, (run, part) in owners(runs[benchmark]).items()}
+        """The parts by their names in the results, which in a product begin with their members'."""
+        self.chips = [name for name, part in self.parts.items() if isinstance(part, Chip)]
         self.complete = "reliability" in runs[benchmark].stages
         self.counted = list(runs)
         """A spread is stated over these runs."""
         self.findings: list[str] = []
         self.extra: dict[str, Any] = {}
         kept = ("profile", "components", "converter", "weakest_part", "warnings", "assumptions")
+        summaries = {name: summarize(run) for name, run in runs.items()}
         self.entries = {
-            name: {key: value for key, value in summarize(run).items() if key in kept}
-            for name, run in runs.items()
+            name: {key: each[key] for key in each if key in kept} for name, each in summaries.items()
         }
         self.warnings = [*warnings, *self._take_common("warnings")]
-        self.notes = [each for each in reading_notes(runs[benchmark]) if each in self.warnings]
+        self.notes = [each for each in summaries[benchmark]["notes"] if each in self.warnings]
         self.assumptions = self._take_common("assumptions")
         if self.complete:
             self._relate()
@@ -91,7 +101,7 @@ class Comparison:
             entry["ratio"] = {
                 **{
                     part: ratio(self.damage(name, part), self.damage(self.benchmark, part))
-                    for part in self.layout.parts
+                    for part in self.parts
                 },
                 "b10": ratio(entry["converter"]["b10_years"], benchmark["converter"]["b10_years"]),
                 "chips_b10": ratio(entry["chips_b10_years"], benchmark["chips_b10_years"]),
@@ -104,11 +114,20 @@ class Comparison:
     def chip(self) -> str:
         """Name the chip that the findings speak of: the one with the most damage in the benchmark."""
         names = [self.benchmark, *self.runs]  # Where the benchmark has none, the next run decides.
-        return max(self.layout.chips, key=lambda chip: [self.damage(name, chip) for name in names])
+        return max(self.chips, key=lambda chip: [self.damage(name, chip) for name in names])
+
+    @cached_property
+    def chip_runs(self) -> dict[str, Run]:
+        """For each run, that of the converter which holds `chip`."""
+        return {name: owners(run)[self.chip][0] for name, run in self.runs.items()}
 
     @cached_property
     def wear(self) -> dict[str, Wear]:
-        return {name: Wear.of(run, self.chip) for name, run in self.runs.items()}
+        return {name: Wear.of(run, self.parts[self.chip].name) for name, run in self.chip_runs.items()}
+
+    def chip_model(self, name: str) -> LifetimeModel:
+        """Give a run's lifetime model as it applies to `chip`."""
+        return model_of(self.chip_runs[name], self.parts[self.chip].name)
 
     def hidden_difference(self) -> Iterator[str]:
         """Say so where the converter's life tells less than the chips' own."""
@@ -119,7 +138,7 @@ class Comparison:
         ):
             return
         cause = "capacitors"
-        if any(self.runs[self.benchmark].setup.study.system.fit.by_part().values()):
+        if any(any(each.study.system.fit.by_part().values()) for each in self.members):
             cause += " and the constant failure rates"
         low, high = number(min(whole)), number(max(whole))
         span = f"is {low} years throughout" if low == high else f"lies between {low} and {high} years"

@@ -13,10 +13,10 @@ from wearout.engine.many import Batch
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.lifetime_models.fitting import TABLE_4_2, fit_to_table
-from wearout.stages.run import Run
+from wearout.stages.product import DesignRun
 from wearout.study.loading import Setup
+from wearout.study.product import Design
 from wearout.text import duration, number, rough
-from wearout.wear.junction import chip_model
 
 _FITTED = "-fitted"
 _MADE_UP = "example-table"
@@ -123,11 +123,7 @@ def _spread(comparison: Comparison) -> Iterator[str]:
 
 def _cycles_to_failure(comparison: Comparison, cycle: dict[str, float]) -> dict[str, float]:
     """Give the cycles to failure under each model that the cycle harms, from the fewest to the most."""
-    chip = comparison.layout.chips[comparison.chip]
-    lasts = {
-        name: float(chip_model(comparison.runs[name].setup.model, chip)(**cycle))
-        for name in comparison.counted
-    }
+    lasts = {name: float(comparison.chip_model(name)(**cycle)) for name in comparison.counted}
     return {name: lasts[name] for name in sorted(lasts, key=lasts.__getitem__) if lasts[name] < 1e150}
 
 
@@ -136,7 +132,9 @@ def _heating(comparison: Comparison, cycle: dict[str, float]) -> Iterator[str]:
 
     Factors multiply, so its share is judged by their logarithms: most is over a half, little under a fifth.
     """
-    low_s, high_s = comparison.runs[comparison.benchmark].setup.model.tested.get("heating_s", (0, math.inf))
+    low_s, high_s = comparison.chip_runs[comparison.benchmark].setup.model.tested.get(
+        "heating_s", (0, math.inf)
+    )
     tested_s = min(max(cycle["heating_s"], low_s), high_s)
     here, there = (
         max(lasts.values(), default=1) / min(lasts.values(), default=1)
@@ -191,7 +189,7 @@ def _causes(comparison: Comparison) -> Iterator[str]:
 
 
 def compare_models(
-    setup: Setup,
+    design: Design,
     batch: Batch,
     until: str = "reliability",
     from_stage: str | None = None,
@@ -206,23 +204,31 @@ def compare_models(
     library that cannot be evaluated is left out with a warning, unless it was asked for.
     """
     notes: list[str] = []
-    # The models share all long series, so these are stored as a run of the study would store them.
-    setup = without_spares_question(setup).varied({"storage.keep": setup.study.storage.keep})
+    design = without_spares_question(design)
+    setup = design.members[0]
+    is_own = len({each.model.fingerprint() for each in design.members}) == 1
+    if not is_own:
+        notes.append(
+            f"The members have different lifetime models, and each row gives one model to all. That of "
+            f"'{setup.place.name}', {setup.model.name}, stands for the study's own."
+        )
     if fit:
         models, benchmark = _fitted(setup, chosen, benchmark)
     else:
         models, benchmark = _as_published(setup, chosen, benchmark, notes)
     benchmark = choose_benchmark(benchmark, list(models))
     setups = {
-        name: setup if each is setup.model else setup.varied(model=each) for name, each in models.items()
+        name: design if is_own and each is setup.model else design.varied(model=each)
+        for name, each in models.items()
     }
     batch.expected = len(setups)
-    runs: dict[str, Run] = {benchmark: batch.run(setups[benchmark], until, from_stage)}
+    # The models share all long series, so these are stored as a run of the study would store them.
+    runs: dict[str, DesignRun] = {benchmark: batch.run(setups[benchmark], until, from_stage, as_written=True)}
     if from_stage not in (None, "reliability"):  # All earlier stages are shared, and now fresh.
         from_stage = "damage" if "damage" in runs[benchmark].stages else None
     for name in [name for name in setups if name != benchmark]:
         try:
-            runs[name] = batch.run(setups[name], until, from_stage)
+            runs[name] = batch.run(setups[name], until, from_stage, as_written=True)
         except InputError as error:
             if chosen:
                 raise

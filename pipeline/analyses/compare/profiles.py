@@ -9,9 +9,10 @@ from wearout.analyses.compare.comparison import Comparison, choose_benchmark, ra
 from wearout.engine.many import Batch
 from wearout.errors import InputError, OverloadError
 from wearout.operation.profile import Source
+from wearout.stages.product import DesignRun
 from wearout.stages.profile import Shape
-from wearout.stages.run import Run
 from wearout.study.loading import Setup
+from wearout.study.product import Design
 from wearout.text import number, signed
 
 CLOSE = 1.25
@@ -81,8 +82,8 @@ def _load_variants(record_s: float) -> dict[str, _Variant]:
     }
 
 
-def _duration_s(run: Run) -> float:
-    return min(each.profile.duration_s for each in run.runs)
+def _duration_s(run: DesignRun) -> float:
+    return min(each.profile.duration_s for member in run.members for each in member.runs)
 
 
 def _shape(setup: Setup) -> Shape:
@@ -102,15 +103,15 @@ def _shape(setup: Setup) -> Shape:
     return max(shapes, key=lambda each: each.source_step_s)
 
 
-def _peak(run: Run) -> float:
-    extremes = run.profile.extremes
+def _peak(run: DesignRun) -> float:
+    extremes = run.members[0].profile.extremes
     return float(max(map(abs, extremes.get("p_w") or extremes["p_pu"])))
 
 
-def _same_scale(setup: Setup, finest: Run, batch: Batch) -> dict[str, Any]:
+def _same_scale(design: Design, finest: DesignRun, batch: Batch) -> dict[str, Any]:
     """Averaging lowers the peak, so `scale_to_rated` alone would raise a coarser variant's whole load."""
-    profile = batch.run(setup, "profile")
-    return {"power.scale": setup.study.power.scale * _peak(profile) / _peak(finest)}
+    profile = batch.run(design, "profile")
+    return {"power.scale": design.relative["power.scale"] * _peak(profile) / _peak(finest)}
 
 
 def _notes_on_record(setup: Setup, shape: Shape) -> Iterator[str]:
@@ -195,7 +196,7 @@ def _ordering(comparison: Comparison) -> None:
     others = [
         f"{part} in {name} ({number(claim['ratio'])})"
         for name in judged
-        for part in comparison.layout.chips
+        for part in comparison.chips
         if name not in failed and (claim := judge(name, part))["holds"] is False
     ]
     if others:
@@ -214,7 +215,7 @@ def _coarser_steps(comparison: Comparison) -> Iterator[str]:
 
 
 def compare_profiles(
-    setup: Setup,
+    design: Design,
     batch: Batch,
     until: str = "reliability",
     from_stage: str | None = None,
@@ -225,21 +226,22 @@ def compare_profiles(
 
     No variant stores a long series. One that the record is too short for is left out, with a warning.
     """
-    base = without_spares_question(setup).varied(
+    setup = design.members[0]  # All the members of a product have one profile.
+    base = without_spares_question(design).varied(
         {"profile.average_s": None, "profile.regenerate_average": None, "storage.keep": "small"}
     )
-    shape = _shape(base)
+    shape = _shape(base.members[0])
     variants = (_wind_variants if shape.is_wind else _load_variants)(shape.source_step_s)
     finest = next(iter(variants))
     benchmark = choose_benchmark(benchmark or finest, list(variants))
-    notes, runs = list(_notes_on_record(setup, shape)), dict[str, Run]()
+    notes, runs = list(_notes_on_record(setup, shape)), dict[str, DesignRun]()
     batch.share_records()
     batch.expected = len(variants)
     for name, variant in variants.items():
         if runs and variant.average_s > _duration_s(runs[finest]):
             notes.append(f"{name} is left out: the record covers only {_duration_s(runs[finest]):g} s.")
             continue
-        if runs and base.study.profile.scale_to_rated and not (shape.is_wind or shape.is_sun):
+        if runs and setup.study.profile.scale_to_rated and not (shape.is_wind or shape.is_sun):
             variant.settings.update(_same_scale(base.varied(variant.settings), runs[finest], batch))
         try:
             runs[name] = batch.run(base.varied(variant.settings), until, from_stage)
@@ -255,7 +257,8 @@ def compare_profiles(
     for name, entry in comparison.entries.items():
         entry |= {"about": variants[name].about, "settings": variants[name].settings}
         if "losses" in runs[name].stages:
-            entry["power_mean_w"] = runs[name].losses.p_mean_w
+            run = comparison.chip_runs[name] if comparison.complete else runs[name].members[0]
+            entry["power_mean_w"] = run.losses.p_mean_w
     if comparison.complete:
         if shape.is_wind:
             _ordering(comparison)
