@@ -4,7 +4,7 @@ import copy
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,17 @@ ZERO_C_IN_K = 273.15
 #: Where each of a cycle's temperatures lies, in swings above its middle.
 TEMPERATURES = {"min_c": -0.5, "mean_c": 0.0, "max_c": 0.5}
 VARIABLES = ("swing_k", *TEMPERATURES, "heating_s")
+
+
+class UsualTests(NamedTuple):
+    """The ranges within which a kind of test usually lies. They are assumed where a model knows no better."""
+
+    heating_s: tuple[float, float]
+    mean_c: tuple[float, float]
+
+
+POWER_CYCLING = UsualTests(heating_s=(0.1, 60.0), mean_c=(40.0, 130.0))
+CASE_CYCLING = UsualTests(heating_s=(30.0, 1800.0), mean_c=(25.0, 100.0))
 
 # Floors and a ceiling far from any real cycle, which keep every formula finite.
 _COLDEST_K = 150.0
@@ -129,11 +140,19 @@ class LifetimeModel(ABC):
         return self.cycles_to_failure(swing_k, mean_c, heating_s)
 
     def outside(
-        self, swing_k: ArrayLike, mean_c: ArrayLike, heating_s: ArrayLike
+        self,
+        swing_k: ArrayLike,
+        mean_c: ArrayLike,
+        heating_s: ArrayLike,
+        usual: UsualTests = POWER_CYCLING,
     ) -> dict[str, NDArray[np.bool_]]:
-        """Mark the cycles outside the tested range, for each variable. A held heating time is outside."""
+        """Mark the cycles outside the tested range, for each variable.
+
+        A held heating time is outside. A variable that the model ignores has the `usual` range of tests,
+        since ignoring it does not make the model right for all its values.
+        """
         arrays = _broadcast(swing_k, mean_c, heating_s)
-        ranges = dict(self.tested)
+        ranges = self.tested | self.assumed_ranges(usual)
         if limits_s := self.parameters.get("heating_limits_s"):
             low_s, high_s = ranges.get("heating_s", limits_s)
             ranges["heating_s"] = (max(low_s, limits_s[0]), min(high_s, limits_s[1]))
@@ -142,6 +161,30 @@ class LifetimeModel(ABC):
             values = variable(name, *arrays)
             found[name] = np.asarray((values < low - _EDGE) | (values > high + _EDGE))
         return found
+
+    def assumed_ranges(self, usual: UsualTests = POWER_CYCLING) -> Ranges:
+        """Return the `usual` range of heating times if the model states none, and that of temperatures if it
+        ignores them."""
+        ranges: Ranges = {}
+        if "heating_s" not in self.tested and not self.parameters.get("heating_limits_s"):
+            ranges["heating_s"] = usual.heating_s
+        if self.tested.keys().isdisjoint(TEMPERATURES):
+            cool, hot = self._sample(*_broadcast(self.middle_swing_k, usual.mean_c, 2.0))
+            if cool == hot:
+                ranges["mean_c"] = usual.mean_c
+        return ranges
+
+    @property
+    def middle_swing_k(self) -> float:
+        """The geometric middle of the tested swings."""
+        low_k, high_k = self.tested["swing_k"]
+        return float(np.sqrt(low_k * high_k)) or high_k / 2
+
+    @property
+    def pivot_k(self) -> float:
+        """The swing above `elastic_k` whose life stays as it is, when the swing exponent is varied."""
+        middle_k = self.middle_swing_k
+        return middle_k - self.elastic_k if middle_k > self.elastic_k else middle_k
 
     def sites(self) -> dict[str, "LifetimeModel"]:
         """Return a model for each place that can fail. One that knows no places has one, named ""."""
@@ -181,8 +224,7 @@ class LifetimeModel(ABC):
 
     def _measure_swing_exponent(self) -> float:
         """Measure −d ln N / d ln ΔT amid the tested range. It is 0 if no damage is done there."""
-        low_k, high_k = self.tested["swing_k"]
-        swing_k = (float(np.sqrt(low_k * high_k)) or high_k / 2) * np.array([0.95, 1.05])
+        swing_k = self.middle_swing_k * np.array([0.95, 1.05])
         name = next((key for key in TEMPERATURES if key in self.tested), "mean_c")
         mean_c = np.mean(self.tested.get(name, (80.0, 80.0))) - TEMPERATURES[name] * swing_k
         heating_s = np.exp(log_heating(np.array(self.tested.get("heating_s", (2.0, 2.0))), None).mean())

@@ -24,6 +24,12 @@ def presets() -> dict[str, dict[str, Any]]:
     return found
 
 
+def general_caveats() -> set[str]:
+    """Collect the caveats that go with a preset whatever the device and the duty."""
+    kinds = ("caveats", "caveats_of_values")
+    return {sentence for data in presets().values() for kind in kinds for sentence in data.get(kind, ())}
+
+
 def assumption(key: str, value: Any, reason: str) -> str:
     """Word the sentence that reports one assumed value."""
     shown = f"[{value[0]:g}, {value[1]:g}]" if isinstance(value, list | tuple) else f"{value:g}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.lifetime_models.model import Floats, LifetimeModel
+from wearout.lifetime_models.model import POWER_CYCLING, Floats, LifetimeModel, UsualTests
 
 
 def _merged(sentences: Mapping[str, Iterable[str]]) -> list[str]:
@@ -50,10 +50,12 @@ class Series(LifetimeModel):
     def sites(self) -> dict[str, LifetimeModel]:
         return dict(self._sites)
 
-    def outside(self, swing_k: Any, mean_c: Any, heating_s: Any) -> dict[str, Any]:
+    def outside(
+        self, swing_k: Any, mean_c: Any, heating_s: Any, usual: UsualTests = POWER_CYCLING
+    ) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for site in self._sites.values():
-            for key, flags in site.outside(swing_k, mean_c, heating_s).items():
+            for key, flags in site.outside(swing_k, mean_c, heating_s, usual).items():
                 found[key] = np.asarray(found.get(key, False) | flags)
         return found
 

@@ -33,10 +33,21 @@ class StudyWarning(UserWarning):
     """The library raises each of a result's `warnings` as this category."""
 
 
+class Remark(str):
+    """A warning that is fixed text, or that hardly bears on the result at hand.
+
+    Summaries and reports list it like any other, but it is not printed before an answer.
+    """
+
+
 def warn_caller(sentences: Iterable[str]) -> None:
-    """Raise each sentence as a warning, at the line that called the public function which calls this."""
+    """Raise each sentence as a warning, at the line that called the public function which calls this.
+
+    Mere remarks are left to the result and its report.
+    """
     for sentence in sentences:
-        warnings.warn(sentence, StudyWarning, stacklevel=3)
+        if not isinstance(sentence, Remark):
+            warnings.warn(sentence, StudyWarning, stacklevel=3)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

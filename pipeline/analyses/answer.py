@@ -14,6 +14,7 @@ from wearout.lifetime_models.presets import presets
 from wearout.reliability.part_lives import PartWear, group_wear
 from wearout.reliability.weibull import Weibull
 from wearout.results.caveats import beyond_ratings
+from wearout.results.leaning import leanings
 from wearout.stages.run import Run
 from wearout.text import (
     LONGEST_YEARS,
@@ -34,10 +35,12 @@ RANDOM = "random"
 _NEARLY_ALL = 0.95
 _ALIKE = 1.05
 """Lives within this factor of each other are said to be the same."""
+_WIDEST_FACTOR = 10_000
+"""Models that lie further apart only disagree on whether the cycles do any damage, so no figure is given."""
 
 
 class OtherModel(NamedTuple):
-    """Each chip's damage per year under it, and the converter's B10 that follows."""
+    """Each chip's damage per year under another lifetime model, and the converter's B10 that follows."""
 
     damage: dict[str, float]
     b10_years: float | None
@@ -46,7 +49,7 @@ class OtherModel(NamedTuple):
 
 
 class Answer:
-    """Of a run that reached the reliability stage. It speaks of the worst submodule."""
+    """The answer of a run that reached the reliability stage. It speaks of the worst submodule."""
 
     def __init__(self, run: Run, summary: Mapping[str, Any]) -> None:
         self.run, self.summary = run, summary
@@ -68,7 +71,7 @@ class Answer:
 
     @property
     def mission_reliability(self) -> float:
-        """The converter's, if every arm is like the weakest."""
+        """The converter's reliability over its mission, if every arm is like the weakest."""
         return float(self._mission["installed"]["reliability"] ** self.layout.arms)
 
     @property
@@ -116,7 +119,7 @@ class Answer:
         return {chip: self._parts[chip].under(setup) for chip in self.layout.chips}
 
     def _moved(self, wear: PartWear) -> Weibull:
-        """The chip's own Weibull, moved as far as its B10 by the b10 method moves."""
+        """Move the chip's own Weibull as far as its B10 by the b10 method moves."""
         own, other = self._lives[wear.part.name], wear.by_b10()
         if math.isinf(own.scale):
             return other
@@ -158,6 +161,7 @@ class Answer:
             *self._service(),
             *self._cause(),
             *self._main_run(),
+            *leanings(self.run),
             *self._other_limits(),
             *self._other_models(),
             *self._yield(),
@@ -172,7 +176,8 @@ class Answer:
         low, high = converter["b10_range_years"]
         life = f"{capped_life(self._b10_years)} years"
         if not self.is_unlimited:
-            life += f" (5 to 95 % range: {span(low, high)})" * ((high or math.inf) > _ALIKE * low)
+            if (high or math.inf) > _ALIKE * low:
+                life += f" (5 to 95 % range: {span(low, high)})"
         elif (low or math.inf) > LONGEST_YEARS:
             life += ", even at the low end of its range"
         else:
@@ -186,11 +191,13 @@ class Answer:
         elif self.is_unlimited:
             agreed = all((each.b10_years or math.inf) > LONGEST_YEARS for each in self.others.values())
             scope = "" if agreed else f" under the {self.run.setup.model.name} model"
-            scope += " by the best estimate" * ((low or math.inf) <= LONGEST_YEARS)
+            if (low or math.inf) <= LONGEST_YEARS:
+                scope += " by the best estimate"
             yield f"Wear-out does not limit this converter{scope}: its B10 life is {life}."
         else:
             yield f"The converter's B10 life is {life}, and its B1 {number(converter['b1_years'])} years."
-        yield from self._over_the_mission() if self._mission else ()
+        if self._mission:
+            yield from self._over_the_mission()
 
     def _yield(self) -> Iterator[str]:
         if pv := self.summary.get("pv"):
@@ -235,16 +242,19 @@ class Answer:
         upkeep = "Without maintenance"
         if self.maintained:
             upkeep = f"With failed submodules replaced every {mission['maintenance_years']:g} years"
-        least = "at least " * (len(set(self._converter.own_arms)) > 1)
-        arm = f", and {'its weakest' if least else 'each'} arm with {probability(installed['reliability'])}"
-        arm *= self.layout.modular
+        least = "at least " if len(set(self._converter.own_arms)) > 1 else ""
+        arm = ""
+        if self.layout.modular:
+            arm = (
+                f", and {'its weakest' if least else 'each'} arm with {probability(installed['reliability'])}"
+            )
         if installed["confidence"]:
             arm += f" (95 % confidence: {' to '.join(map(probability, installed['confidence']))})"
         yield (
             f"{upkeep}, the converter lasts {mission['years']:g} years with a probability of "
             f"{least}{probability(self.mission_reliability)}{arm}."
         )
-        if mission["target"] is not None and mission["searched"]:
+        if mission["target"] is not None and mission["searched"] and self.layout.modular:
             needed = mission["needed"] and mission["needed"]["spares"]
             needs = "is out of reach" if needed is None else f"needs {needed} spare{'s' * (needed != 1)}"
             yield f"An arm's target of {mission['target']:.12g} {needs}, and it has {installed['spares']}."
@@ -267,12 +277,8 @@ class Answer:
             name += f" of submodule {self.summary['cabinet']['worst_submodule']}"
         verb = "wears first" if self.is_unlimited or self.maintained else "sets the life"
         yield f"{name} {verb}{risk}, through {self.main_way(cause)}."
-        if (
-            cause == self.chip
-            and self.way(cause) == JunctionFatigue.name
-            and self.wear
-            and (where := self.wear.where())
-        ):
+        by_cycles = cause == self.chip and self.way(cause) == JunctionFatigue.name
+        if by_cycles and self.wear and (where := self.wear.where()):
             yield f"Most of its damage is done at {where}."
 
     def main_way(self, part: str) -> str:
@@ -304,7 +310,7 @@ class Answer:
         share = values[f"damage_{'periodic' if ripple else 'slow'}_per_year"] / values["damage_per_year"]
         if share < _NEARLY_ALL:
             kind += f" ({100 * share:.0f} % of its damage)"
-        return kind + f", at its {wear.site}" * bool(wear.site)
+        return f"{kind}, at its {wear.site}" if wear.site else kind
 
     def _other_limits(self) -> Iterator[str]:
         if self.seals_limit:
@@ -313,13 +319,17 @@ class Answer:
                 "figure here includes: plan to replace them."
             )
         if self.is_unlimited and not any(self.run.setup.study.system.fit.by_part().values()):
-            handbook_years = self.summary["handbook"]["b10_years"]["with_spares"]
-            but = " but those of cosmic rays" * bool(self._converter.cosmic_fit)
-            yield (
-                f"Random failures will {'also ' * self.seals_limit}limit it, and this study has no rates for "
-                f"them{but} (system.fit). Handbook rates give a B10 of "
-                f"{capped_life(handbook_years, digits=2)} years."
+            but = " but those of cosmic rays" if self._converter.cosmic_fit else ""
+            also = "also " if self.seals_limit else ""
+            sentence = (
+                f"Random failures will {also}limit it, and this study has no rates for them{but} "
+                "(system.fit)."
             )
+            # The handbook knows only silicon IGBTs.
+            if all(chip.material == "si" and chip.kind != "mosfet" for chip in self.layout.chips.values()):
+                years = self.summary["handbook"]["b10_years"]["with_spares"]
+                sentence += f" Handbook rates give a B10 of {capped_life(years, digits=2)} years."
+            yield sentence
 
     def _other_models(self) -> Iterator[str]:
         damage = [each.damage[self.chip] for each in self.others.values()]
@@ -339,7 +349,9 @@ class Answer:
                 f"the others put {b10} between {number(low, 2)} years ({shortest}) and "
                 f"{capped_life(high, digits=2)} ({longest})"
             )
+        factor = max(harmful) / min(harmful)
+        spread = f"over {_WIDEST_FACTOR:,}" if factor > _WIDEST_FACTOR else rough(factor)
         yield (
-            f"The published lifetime models span a factor of {rough(max(harmful) / min(harmful))} in the "
-            f"damage of {self.chip}, and {moved}."
+            f"The published lifetime models span a factor of {spread} in the damage of {self.chip}, and "
+            f"{moved}."
         )

@@ -7,60 +7,81 @@ from typing import Any, NamedTuple
 from wearout.analyses.sweep.results import LIVES, QUANTITIES
 from wearout.engine.many import Batch, Progress, attempt
 from wearout.errors import InputError
+from wearout.lifetime_models import LifetimeModel
+from wearout.results.overrides import overrides
 from wearout.results.summary import summarize
+from wearout.stages.run import Run
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.loading import Setup
+from wearout.study.merging import flattened
 
 STEP_SHARE = 0.05
 AMBIENT_STEP_K = 2.0
 SIDES = ("lower", "higher")
 
 _UNCHANGED = ("", "")
-_AMBIENT, _COOLANT = _TEMPERATURES = ("profile.ambient_offset_k", "heatsink.coolant_c")
+_AMBIENT, _EXPONENT = "profile.ambient_offset_k", "lifetime.swing_exponent"
+_TEMPERATURES = (_AMBIENT, "heatsink.coolant_c", "profile.coolant_offset_k")
+_NEUTRAL = {"profile.coolant_offset_k": 0.0, "profile.dc_voltage_scale": 1.0}
+"""These keys move a profile's column, and have this value unless the study sets them."""
+_NAMES = {
+    _AMBIENT: "ambient temperature",
+    "heatsink.coolant_c": "coolant temperature",
+    "profile.coolant_offset_k": "logged coolant temperature",
+    "heatsink.scale": "heatsink resistance",
+    "converter.switching_frequency_hz": "switching frequency",
+    "converter.dc_voltage_v": "capacitor voltage (DC link)",
+    "profile.dc_voltage_scale": "logged DC voltage",
+    "pv.voltage_v": "array's voltage",
+    "converter.low_voltage_v": "low side's voltage",
+    "capacitor.rated_voltage_v": "capacitor's rated voltage",
+    "power.scale": "load",
+    _EXPONENT: "model's swing exponent",
+    "power.relaxation_s": "wind farm's relaxation time",
+}
+"""The inputs, of which those are varied that the study has and that are in force."""
 
 
 class _Input(NamedTuple):
-    name: str
     key: str
-    value: float | None
-    """The value is None where the study has none."""
-    why_not: str = "the result does not depend on it"
-    """This is the reason that is given where the input is skipped."""
+    value: float
+    why_not: str = ""
+    """If the input is skipped, this is the reason."""
 
     def at(self, side: str) -> float:
-        assert self.value is not None
         sign = -1 if side == "lower" else 1
         step = AMBIENT_STEP_K if self.key in _TEMPERATURES else STEP_SHARE * self.value
         return float(f"{self.value + sign * step:.12g}")
 
+    def settings(self, side: str, model: LifetimeModel) -> dict[str, float]:
+        """Give the settings of one side. The swing exponent turns the curve about its tested middle."""
+        settings = {self.key: self.at(side)}
+        if self.key == _EXPONENT:
+            settings["lifetime.a"] = model.parameters["a"] * model.pivot_k ** (self.at(side) - self.value)
+        return settings
 
-def _inputs(setup: Setup) -> Iterator[_Input]:
-    study, converter = setup.study, setup.study.converter
-    yield _Input("ambient temperature", _AMBIENT, study.profile.ambient_offset_k)
-    if study.heatsink.coolant_c is not None:
-        yield _Input("coolant temperature", _COOLANT, study.heatsink.coolant_c)
-    has_heatsink = any(study.heatsink.foster_k_per_w)
-    yield _Input(
-        "heatsink resistance", "heatsink.scale", study.heatsink.scale if has_heatsink else None, "it is zero"
-    )
-    yield _Input("switching frequency", "converter.switching_frequency_hz", converter.switching_frequency_hz)
-    if converter.dc_voltage_v:
-        yield _Input("capacitor voltage (DC link)", "converter.dc_voltage_v", converter.dc_voltage_v)
-    yield _Input("capacitor's rated voltage", "capacitor.rated_voltage_v", study.capacitor.rated_voltage_v)
-    yield _Input("load", "power.scale", study.power.scale)
-    yield _Input(
-        "model's swing exponent",
-        "lifetime.swing_exponent",
-        setup.model.parameters.get("swing_exponent") if setup.own_model is None else None,
-        f"the lifetime model '{setup.model.name}' has no such parameter to set",
-    )
-    if not (study.pv or study.machine):
-        yield _Input(
-            "wind farm's relaxation time",
-            "power.relaxation_s",
-            study.power.relaxation_s,
-            'it acts only on a wind profile with power.model = "stochastic"',
-        )
+
+def _inputs(run: Run) -> Iterator[_Input]:
+    """List the inputs of a run that has reached the profile stage, each with its reason if it is skipped."""
+    study, model, overridden = run.study, run.setup.model, overrides(run)
+    values = dict(flattened(study.model_dump(exclude_none=True)))
+    values = {key: value for key, value in _NEUTRAL.items() if key not in overridden} | values
+    if study.pv or study.machine:
+        del values["power.relaxation_s"]
+    for key in _NAMES:
+        if key == _EXPONENT:
+            if run.setup.own_model is None and {"a", "swing_exponent"} <= model.parameters.keys():
+                yield _Input(key, model.parameters["swing_exponent"])
+            else:
+                yield _Input(key, 0, f"the lifetime model '{model.name}' has no such parameter to set")
+        elif key not in values:
+            continue
+        elif key in overridden:
+            yield _Input(key, values[key], overridden[key].reason)
+        elif key == "heatsink.scale" and not any(study.heatsink.foster_k_per_w):
+            yield _Input(key, 0, "it is zero")
+        else:
+            yield _Input(key, values[key], "" if values[key] or key in _TEMPERATURES else "it is zero")
 
 
 def _lives(summary: dict[str, Any]) -> dict[str, float | None]:
@@ -94,20 +115,17 @@ def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) 
     `base` has the study's own lives. Each of the ranked `inputs` has a `lower` and a `higher` side, with its
     lives and their relative `change`, or an `error` where it cannot be run.
     """
-    inputs, skipped = [], []
-    for each in _inputs(setup):
-        if each.value is None or (each.value == 0 and each.key not in _TEMPERATURES):
-            skipped.append(each if each.value is None else each._replace(why_not="it is zero"))
-        else:
-            inputs.append(each)
-    variants: dict[tuple[str, str], Setup | InputError] = {_UNCHANGED: setup}
-    variants |= {
-        (each.key, side): attempt(setup.varied, {each.key: each.at(side)})
-        for each in inputs
-        for side in SIDES
-    }
     outcomes: dict[tuple[str, str], dict[str, Any]] = {}
     with Batch(folder, progress) as batch:
+        candidates = list(_inputs(batch.run(setup, "profile")))
+        inputs = [each for each in candidates if not each.why_not]
+        skipped = [each for each in candidates if each.why_not]
+        variants: dict[tuple[str, str], Setup | InputError] = {_UNCHANGED: setup}
+        variants |= {
+            (each.key, side): attempt(setup.varied, each.settings(side, setup.model))
+            for each in inputs
+            for side in SIDES
+        }
         for name, outcome in batch.run_all(variants, summarize):
             if isinstance(outcome, InputError) and name == _UNCHANGED:
                 raise outcome
@@ -117,16 +135,16 @@ def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) 
     for each in inputs:
         last_stages = [outcomes[each.key, side].get("stages", {}).get("reliability", {}) for side in SIDES]
         if all(stage.get("path") == summary["stages"]["reliability"]["path"] for stage in last_stages):
-            skipped.append(each)
+            skipped.append(each._replace(why_not="the result does not depend on it"))
             continue
         step = f"{AMBIENT_STEP_K:g} K" if each.key in _TEMPERATURES else f"{100 * STEP_SHARE:g} %"
         sides = {side: _side(each.at(side), outcomes[each.key, side], base) for side in SIDES}
-        rows.append({"name": each.name, "key": each.key, "value": each.value, "step": step, **sides})
+        rows.append({"name": _NAMES[each.key], "key": each.key, "value": each.value, "step": step, **sides})
     return {
         "format": FORMAT,
         "base": base | {"weakest_part": summary["weakest_part"]},
         "inputs": sorted(rows, key=lambda row: [-effect(row, life) for life in LIVES]),
-        "skipped": [{"name": each.name, "key": each.key, "reason": each.why_not} for each in skipped],
+        "skipped": [{"name": _NAMES[each.key], "key": each.key, "reason": each.why_not} for each in skipped],
         "warnings": summary["warnings"],
         "assumptions": summary["assumptions"],
     }

@@ -10,6 +10,7 @@ from wearout.analyses.sweep.grid import is_number
 from wearout.analyses.sweep.results import endless
 from wearout.engine.many import Batch, Progress
 from wearout.errors import InputError, OverloadError, did_you_mean
+from wearout.results.overrides import overrides
 from wearout.results.summary import summarize
 from wearout.stages.run import Run
 from wearout.store.folder import FORMAT, Folder
@@ -118,6 +119,10 @@ def size(
         except OverloadError as error:
             found, outcome = -math.inf, dict[str, Any](error=str(error))
         else:
+            if override := overrides(run).get(key):
+                raise InputError(
+                    f"{key} cannot be sized, since {override.reason}.{override.remedy()}", key=key
+                )
             summaries[value], result = summarize(run), target.read(run)
             found, outcome = target.margin(result), {"result": result}
         evaluations[value] = {"value": value, "meets": found >= 0, **outcome}

@@ -31,6 +31,22 @@ class Spread(NamedTuple):
     high: float
 
 
+def _narrowest(values: Floats, damage: Floats, share: float) -> tuple[float, float]:
+    """Find the narrowest range of values in which more than that share of the damage is done."""
+    order = np.argsort(values)
+    values, sums = values[order], np.append(0, damage[order].cumsum())
+    ends = np.searchsorted(sums[1:], sums[:-1] + share * sums[-1], side="right")
+    starts = np.flatnonzero(ends < values.size)
+    start = starts[(values[ends[starts]] - values[starts]).argmin()]
+    return float(values[start]), float(values[ends[start]])
+
+
+def _centre(values: Floats, damage: Floats) -> tuple[float, float]:
+    """Find the range with four fifths of the damage, or with half of it if the rest lies far apart."""
+    wide, narrow = (_narrowest(values, damage, share) for share in (0.8, 0.5))
+    return narrow if wide[1] - wide[0] > 4 * (narrow[1] - narrow[0]) else wide
+
+
 @dataclass(frozen=True)
 class Wear:
     """One chip's cycles in a year, slow and periodic, in the worst submodule. `damage` is each row's, at
@@ -67,13 +83,17 @@ class Wear:
         return self._those((self.damage > 0) & np.isfinite(self.cycles.motion.get(name, np.nan)))
 
     def where(self) -> str:
-        """Say at what four fifths of the damage are done, such as "8.1 to 10 Hz". It needs variable speed."""
+        """Say where most of the damage is done, such as "8.1 to 10 Hz (84 %)". It needs variable speed."""
         found = []
         for name, unit in (("frequency_hz", "Hz"), ("speed_rpm", "rpm"), ("torque_nm", "N·m")):
             if known := self.in_motion(name):
                 values = known.cycles.motion[name]
-                ends = known.quantiles(np.abs(values) if unit == "Hz" else values, 0.1, 0.9)
-                found.append(f"{' to '.join(dict.fromkeys(map(rough, ends)))} {unit}")
+                values = np.abs(values) if unit == "Hz" else values
+                low, high = _centre(values, known.damage)
+                share = known.damage[(values >= low) & (values <= high)].sum() / self.damage.sum()
+                found.append(
+                    f"{' to '.join(dict.fromkeys(map(rough, (low, high))))} {unit} ({100 * share:.0f} %)"
+                )
         return " and ".join(filter(None, [", ".join(found[:-1]), *found[-1:]]))
 
     def _those(self, rows: NDArray[np.bool_]) -> "Wear | None":

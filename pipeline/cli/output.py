@@ -6,6 +6,7 @@ import sys
 from collections.abc import Container, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from wearout.errors import Remark
 from wearout.text import json_text, number
 
 if TYPE_CHECKING:
@@ -26,9 +27,10 @@ def with_flags(message: str) -> str:
 
 
 def print_warnings(warnings: Iterable[str], notes: Container[str] = ()) -> None:
-    """Print warnings. Those among `notes` only tell how a file was read."""
+    """Print the warnings that are no mere remarks. Those among `notes` only tell how a file was read."""
     for sentence in warnings:
-        print(f"{'note' if sentence in notes else 'warning'}: {with_flags(sentence)}", file=sys.stderr)
+        if not isinstance(sentence, Remark):
+            print(f"{'note' if sentence in notes else 'warning'}: {with_flags(sentence)}", file=sys.stderr)
 
 
 def figure(value: float | None, none: str = "no end") -> str:

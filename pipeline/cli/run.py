@@ -16,6 +16,7 @@ from wearout.cli.options import (
 )
 from wearout.cli.output import figure, print_json, print_shown, print_table, print_warnings
 from wearout.cli.parsing import parse_settings
+from wearout.errors import Remark
 from wearout.study.study_file import DEFAULT_CASE
 from wearout.text import percent, printable
 
@@ -56,7 +57,8 @@ def _print_missions(summary: dict[str, Any]) -> None:
 
 def _print_result(result: "Result", as_json: bool) -> None:
     summary = result.summary
-    print_warnings(summary["warnings"], summary["notes"])
+    printed_below = () if as_json else summary.get("answer", ())
+    print_warnings((each for each in summary["warnings"] if each not in printed_below), summary["notes"])
     if as_json:
         print_json(summary)
         return
@@ -73,6 +75,8 @@ def _print_result(result: "Result", as_json: bool) -> None:
         if len(summary.get("missions", ())) > 1:
             _print_missions(summary)
         print(f"The result rests on {len(summary['assumptions'])} assumptions, which the report lists.")
+        if remarks := sum(isinstance(each, Remark) for each in summary["warnings"]):
+            print(f"The report also has {remarks} lesser {'warning' if remarks == 1 else 'warnings'}.")
     if result.report:
         print(f"Report: {result.report}")
 

@@ -8,6 +8,7 @@ import typer
 from wearout.cli.options import JsonOption, OutOption, SchedulerOption, SetOption, StudyArgument
 from wearout.cli.output import print_json, print_report_table, print_warnings
 from wearout.cli.parsing import parse_axes, parse_settings
+from wearout.errors import Remark
 
 _MOST_ROWS = 100
 _MOST_WARNINGS = 12
@@ -46,7 +47,9 @@ def sweep(
     done.require_a_result()
     print_warnings(
         [
-            *first(done.warnings(), _MOST_WARNINGS, "warnings"),
+            *first(
+                [each for each in done.warnings() if not isinstance(each, Remark)], _MOST_WARNINGS, "warnings"
+            ),
             *first(done.failures(), _MOST_WARNINGS, "failures"),
         ]
     )

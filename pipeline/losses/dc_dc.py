@@ -28,9 +28,9 @@ class DcDcLosses(SwitchedLosses):
     def __init__(self, study: Study, shape: Shape) -> None:
         super().__init__(study, shape)
         assert isinstance(study.topology, DcDc)
-        self._stage, self._sides = study.topology, DcSides(study, shape)
+        self._stage = study.topology
         self._has_reactive = shape.has_reactive
-        self.voltage_varies = self._sides.link_varies
+        self.voltage_varies = DcSides(study, shape).link_varies
         self._switching = self._cancelled = 0
 
     def _points(self, power: Chunk) -> Points:
@@ -69,7 +69,6 @@ class DcDcLosses(SwitchedLosses):
                 "to a whole number. The capacitors then carry little but the inductors' ripple, which is "
                 "neglected, so their loss comes out low."
             )
-        yield from self._sides.remarks()
         if self._has_reactive:
             yield "A DC/DC stage has no reactive power, so the profile's is left out."
         if "method" in self._study.ripple.model_fields_set:

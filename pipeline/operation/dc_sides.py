@@ -1,6 +1,5 @@
 """The two sides of a DC/DC stage: their voltages, and the current that the duty's power takes."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -124,13 +123,3 @@ class DcSides:
     def completed(self, power: PowerResult) -> PowerResult:
         """Add the largest current, up to which device files are fitted."""
         return replace(power, peak_a=self._peak_a)
-
-    def remarks(self) -> Iterator[str]:
-        """Say which of the study's voltages give way to the duty's."""
-        if self._origin != _KEY and self._stage.low_voltage_v:
-            yield f"The low voltage follows {self._origin}, so {_KEY} has no effect."
-        if self._link_is_logged:
-            yield (
-                "The DC link follows the profile's dc_voltage_v. Device files are fitted at "
-                "converter.dc_voltage_v."
-            )

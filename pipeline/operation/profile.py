@@ -10,6 +10,7 @@ import xxhash
 from wearout.errors import InputError
 from wearout.operation.record import Record, Records, array_inputs, needs_inputs
 from wearout.profiles.averaging import average
+from wearout.profiles.made_up import air_of
 from wearout.profiles.options import ReadOptions
 from wearout.profiles.series import Chunk, Profile
 from wearout.profiles.travel import with_acceleration
@@ -55,6 +56,8 @@ def _record_inputs(setup: Setup, checksum: Checksum) -> dict[str, Any]:
     study = setup.study
     if setup.source is None:
         inputs = table_values(study, "profile", "made_up", "made_up_days", "ambient_c")
+        if air_of(study.profile.made_up, study.profile.made_up_air) == "outdoors":
+            inputs["profile.made_up_air"] = "outdoors"
     else:
         inputs = table_values(study, "profile", *ReadOptions.model_fields, "scale_to_rated")
         inputs |= needs_inputs(setup)
@@ -65,6 +68,18 @@ def _record_inputs(setup: Setup, checksum: Checksum) -> dict[str, Any]:
     if study.pv:
         inputs |= array_inputs(study) | {"the duty": "solar"}
     return inputs
+
+
+def _shifted(chunk: Chunk, study: Study) -> Chunk:
+    """Move a logged coolant temperature and a logged DC voltage as the study asks."""
+    offset_k, scale = study.profile.coolant_offset_k, study.profile.dc_voltage_scale
+    if offset_k and "coolant_c" in chunk:
+        chunk["coolant_c"] = chunk["coolant_c"] + np.float32(offset_k)
+    if scale and "dc_voltage_v" in chunk:
+        chunk["dc_voltage_v"] = chunk["dc_voltage_v"] * np.float32(scale)
+        if "modulation" in chunk:
+            chunk["modulation"] = chunk["modulation"] / np.float32(scale)
+    return chunk
 
 
 class Source:
@@ -83,8 +98,8 @@ class Source:
     def inputs(self, checksum: Checksum) -> dict[str, Any]:
         """List what the profile stage depends on. The seed is left out, since only `shape` can say whether
         it matters."""
-        sampling = table_values(self._setup.study, "profile", "regenerate", "average_s", "regenerate_average")
-        return sampling | _record_inputs(self._setup, checksum)
+        keys = ("regenerate", "average_s", "regenerate_average", "coolant_offset_k", "dc_voltage_scale")
+        return table_values(self._setup.study, "profile", *keys) | _record_inputs(self._setup, checksum)
 
     @cached_property
     def _record(self) -> Record:
@@ -134,7 +149,7 @@ class Source:
             chunk = {name: chunk[name] for name in self.shape.columns}
             if ambient_c is not None:
                 chunk["ambient_c"] = np.full_like(chunk["ambient_c"], ambient_c)
-            yield chunk
+            yield _shifted(chunk, self._setup.study)
 
 
 class ProfileStage(Streamed):

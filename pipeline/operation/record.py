@@ -82,7 +82,7 @@ def _open(setup: Setup) -> Profile:
         return open_files(setup)[1]
     assert keys.made_up is not None
     if keys.made_up != "sun":
-        return made_up_profile(keys.made_up, keys.made_up_days, study.seed)
+        return made_up_profile(keys.made_up, keys.made_up_days, study.seed, keys.made_up_air)
     if study.pv is None:
         raise InputError(
             'profile.made_up = "sun" needs an array. Give [pv], as `wearout init pv-100kw` shows.'

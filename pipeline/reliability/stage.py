@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from wearout.arrays import Floats
 from wearout.constants import YEAR_H
+from wearout.operation.duties import duty_of
 from wearout.parts.layout import Layout
 from wearout.reliability import system
 from wearout.reliability.assessment import assess
 from wearout.reliability.part_lives import PartWear, chip_shape, group_wear, stored_weibull
+from wearout.reliability.small_swings import small_swings
 from wearout.reliability.system import Converter, SubmoduleGroup
 from wearout.reliability.uncertainty import Errors, life_range
 from wearout.reliability.weibull import Weibull, misfit
@@ -22,7 +24,7 @@ from wearout.study.loading import Setup
 from wearout.study.merging import flattened, table_values
 from wearout.wear.cosmic import cosmic_fit
 
-ALGORITHM = 2
+ALGORITHM = 3
 _ALWAYS_GIVEN = ("monte-carlo", "b10")
 _PLOTTED = -np.expm1(-np.geomspace(1e-3, 6, 40))
 """The shares of ended lives at which the drawn lives are kept, for a probability plot."""
@@ -72,6 +74,15 @@ def _arms(run: Run) -> NDArray[np.int64]:
     return counts
 
 
+def _usual_voltage(run: Run) -> float:
+    """Average the DC voltage that is in force over the missions' hours, in parts of the study's."""
+    if not (study_v := run.study.converter.dc_voltage_v):
+        return 1.0
+    own_v = [duty_of(each.study, each.profile.shape).usual_voltage_v(each.power) for each in run.runs]
+    hours = [each.hours_per_year for each in run.runs]
+    return float(np.average([(each or study_v) / study_v for each in own_v], weights=hours))
+
+
 def converter_of(run: Run, groups: list[SubmoduleGroup]) -> Converter:
     """Make the system whose submodules wear like `groups`, and otherwise run as in `run`."""
     temperatures_c = {
@@ -81,7 +92,10 @@ def converter_of(run: Run, groups: list[SubmoduleGroup]) -> Converter:
     mean_rates = {
         chip: float(np.average([each[chip] for each in rates], weights=arms.sum(axis=0))) for chip in rates[0]
     }
-    return Converter(run.study, groups, arms, temperatures_c, mean_rates, run.hours_per_year / YEAR_H)
+    running = run.hours_per_year / YEAR_H
+    return Converter(
+        run.study, groups, arms, temperatures_c, mean_rates, running, usual_voltage=_usual_voltage(run)
+    )
 
 
 def _b10_range(
@@ -119,6 +133,7 @@ def compute(run: Run) -> tuple[Columns, ReliabilityResult]:
         fits={part: _fit_quality(*each) for part, each in drawn.items()},
         system=assess(own),
         b10_range_years=_b10_range(own, own.lives["b10_years"], own.groups[run.worst_group], worst),
+        small_swings=small_swings(own, own.groups[run.worst_group], worst),
     )
     rows = [each for parts in own.groups for each in parts.values()]
     table: Columns = {

@@ -81,6 +81,8 @@ class Converter:
     """The share of the time in which the converter runs. The constant rates hold for that time alone."""
     extra_fit: float = 0
     """A further constant rate of each submodule, which does not follow the voltage."""
+    usual_voltage: float = 1
+    """The DC voltage at which the converter mostly runs, in parts of the study's."""
 
     def __post_init__(self) -> None:
         study, converter = self.study, self.study.converter
@@ -115,11 +117,14 @@ class Converter:
     def rated_v(self, name: str) -> float:
         """Give a part's rated voltage, or else the one that the usual derating would give it."""
         part, derating = self.layout.parts[name], system_data.shipped()["topologies"]["derating"]
-        return float(part.rated_v or part.voltage * self.layout.bare_voltage_v / derating)
+        return float(
+            part.rated_v or part.voltage * self.usual_voltage * self.layout.bare_voltage_v / derating
+        )
 
     def stress(self, name: str, voltage_v: float) -> float:
-        """Divide a part's voltage by its rating, where the submodule has `voltage_v`."""
-        return min(voltage_v * self.layout.parts[name].voltage / self.rated_v(name), _MAX_STRESS)
+        """Divide a part's voltage by its rating, where the study gives the submodule `voltage_v`."""
+        voltage_v *= self.usual_voltage * self.layout.parts[name].voltage
+        return min(voltage_v / self.rated_v(name), _MAX_STRESS)
 
     def stresses(self, voltage_v: float) -> tuple[float, float]:
         """Give the `stress` of the most stressed switch, and that of the capacitor."""

@@ -96,7 +96,7 @@ def page(name: str, result: dict[str, Any]) -> Page:
         "ranking holds for these steps: an input that you know less well deserves more weight.",
         "The DC link's voltage moves the capacitors' voltage, the chips' switching losses and their "
         "currents together; the capacitor's rated voltage moves its voltage stress alone. The swing exponent "
-        "is changed with the model's factor held, so its curve turns about a swing of 1 K.",
+        "turns the model's curve about the middle of its tested swings, as in the life's range.",
     ]
     omitted = list(left_out(result))
     return Page(

@@ -23,6 +23,7 @@ from wearout.reports import sweep_topologies
 from wearout.reports.page import Block, Bullets, Highlight, Page, Section
 from wearout.reports.sweep_charts import against
 from wearout.reports.tables import Column, Table
+from wearout.stages.reliability import MOST_DAMAGE
 from wearout.text import fixed, json_text, life, number
 
 REPORT = "sweep.html"
@@ -33,7 +34,7 @@ _SHOWN = (
     Column("b1_years", "Converter B1 (years)"),
     Column("b10_years", "Converter B10 (years)"),
     Column("weakest_chip_b10_years", "Weakest chip's B10 (years)"),
-    Column("temperature_max_c", "Hottest junction (°C)", fixed),
+    Column("temperature_peak_c", "Hottest junction (°C)", fixed),
     Column("loss_mean_w", "Mean loss (W)"),
     Column("efficiency", "Efficiency (%)", lambda share: number(100 * share, 4)),
 )
@@ -70,19 +71,31 @@ def _whole(value: float) -> str:
 
 
 def points_table(sweep: Sweep, marked: Sequence[int] = ()) -> Table:
-    shown = [*_SHOWN]
-    for name in filter(OF_A_DUTY.__contains__, quantities(sweep)):
-        shown.append(Column(name, OF_A_DUTY[name], fixed if name.endswith("_c") else _whole))
+    """Tabulate the points for a reader, with those further columns that bear on any of them."""
+    shown, texts = [*_SHOWN], [Column("weakest_part", "Wears first")]
+    if any(point.get("converter", {}).get("small_swing_share", 0) > MOST_DAMAGE for point in sweep.points):
+        shown.insert(2, Column("b10_without_small_swings_years", "B10 without small swings (years)"))
+    shown += (Column(name, OF_A_DUTY[name], _whole) for name in quantities(sweep) if name in OF_A_DUTY)
+    if any(point.get("beyond_rating") for point in sweep.points):
+        texts.append(Column("beyond_rating", "Breaks a rating"))
     numbers = zip(*(column(sweep, each.key) for each in shown), strict=True)
     return Table(
         "points",
         "Every point",
-        [*(Column(key, key) for key in sweep.axes), *shown, Column("weakest_part", "Wears first")],
+        [*(Column(key, key) for key in sweep.axes), *shown, *texts],
         [
-            [*map(label, point["values"].values()), *row, point.get("weakest_part", "failed")]
+            [
+                *map(label, point["values"].values()),
+                *row,
+                *(
+                    point.get(each.key, "failed" if each.key == "weakest_part" else "") or ""
+                    for each in texts
+                ),
+            ]
             for point, row in zip(sweep.points, numbers, strict=True)
         ],
-        "The hottest junction is the slow one, without the ripple. The longest-lived point is marked.",
+        "The hottest junction includes the ripple. The longest-lived point is marked, of those within their "
+        "ratings if there are any.",
         marked=marked,
     )
 
@@ -108,6 +121,7 @@ def page(sweep: Sweep) -> Page:
     if not ran:
         return Page(f"Sweep of {sweep.name}", counted, [Section("Failed points", [*_failures(sweep)])])
     worst, best = min(ran, key=lives.__getitem__), max(ran, key=lives.__getitem__)
+    sound = [index for index in ran if not sweep.points[index].get("beyond_rating")]
     answer = [
         f"The converter's B10 life is shortest at {where(sweep.points[worst]['values'])}, and longest at "
         f"{where(sweep.points[best]['values'])}. {counted}"
@@ -116,6 +130,10 @@ def page(sweep: Sweep) -> Page:
     ]
     if verdict := sweep_topologies.verdict(sweep):
         answer = [" ".join([*verdict, counted])]
+    if broken := len(ran) - len(sound):
+        answer.append(
+            f"A rating is broken at {broken:,} of the points, which may fail far sooner than their life says."
+        )
     if by_capacitor := sum(sweep.points[index]["weakest_part"] == CAPACITOR for index in ran):
         which = "every point" if by_capacitor == len(ran) else f"{by_capacitor:,} of the points"
         answer.append(
@@ -127,14 +145,14 @@ def page(sweep: Sweep) -> Page:
         Section(f"Life against {key}", against(sweep, key)) for key in sweep.axes if len(sweep.axes[key]) > 1
     ]
     sections += [
-        Section("Points", [points_table(sweep, [best])]),
+        Section("Points", [points_table(sweep, [max(sound, key=lives.__getitem__, default=best)])]),
         Section("Failed points", [*_failures(sweep)]),
         Section(
             "Assumptions",
             [Bullets(first(sweep.assumptions, _MOST_SENTENCES, "assumptions"))] if sweep.assumptions else [],
         ),
     ]
-    hottest_c = np.nanmax(column(sweep, "temperature_max_c"))
+    hottest_c = np.nanmax(column(sweep, "temperature_peak_c"))
     return Page(
         f"Sweep of {sweep.name}",
         answer,

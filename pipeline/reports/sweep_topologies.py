@@ -18,7 +18,7 @@ _MOST_POINTS, _MOST_SETS = 24, 3
 _ALIKE = 1.05
 _PART_COLUMNS = (
     Column("loss_mean_w", "Mean loss of one (W)"),
-    Column("temperature_max_c", "Hottest (°C)", fixed),
+    Column("temperature_peak_c", "Hottest (°C)", fixed),
     Column("b10_years", "B10 (years)", life),
 )
 
@@ -49,6 +49,11 @@ def _against(ran: list[dict[str, Any]]) -> list[str]:
     ]
 
 
+def _with_peak(part: dict[str, Any]) -> dict[str, Any]:
+    """Let the highest temperature of a part that has no ripple be its peak."""
+    return {"temperature_peak_c": part["temperature_max_c"]} | part
+
+
 def section(sweep: Sweep) -> Section:
     blocks: list[Block] = []
     if sweep.compares_topologies:
@@ -69,7 +74,7 @@ def section(sweep: Sweep) -> Section:
         rows = [
             [
                 *(names[index], f"{name} ({part.title})", part.number, part.holds_v, part.rated_v),
-                *(point["components"][name][each.key] for each in _PART_COLUMNS),
+                *(_with_peak(point["components"][name])[each.key] for each in _PART_COLUMNS),
             ]
             for index, point in ran.items()
             for name, part in sweep.parts[index].items()

@@ -6,19 +6,24 @@ any stage. The duty, the source of the losses, the cooling and each way to fail 
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
+from wearout.constants import YEAR_H
 from wearout.losses.source import LossSource
 from wearout.losses.stage import loss_source
 from wearout.operation.duties import duty_of
 from wearout.operation.duties.duty import Duty
 from wearout.operation.profile import COARSE_S
+from wearout.results.leaning import leanings
+from wearout.results.overrides import override_warnings
 from wearout.stages.run import Run
-from wearout.text import percent
+from wearout.text import duration, percent
 from wearout.thermal.caveats import cooling_assumptions, cooling_warnings
 from wearout.wear.ways import WAYS
 
 _MUCH_CUT = 0.1
 _POOR_FIT = 0.15
+_NEARLY_A_YEAR_S = 0.9 * YEAR_H * 3600
 _DUTY_TABLES = {
     "pv": "irradiance",
     "generator": "wind or power",
@@ -30,6 +35,13 @@ THESIS_CAVEAT = (
     "capacitors almost no scatter, and its fit can put a converter's B1 at a third of the shortest life "
     'drawn. Use reliability.method = "monte-carlo" for a design.'
 )
+
+
+class Breach(NamedTuple):
+    """A rating that a run breaks, in a word or two such as "S1 voltage", and as a warning."""
+
+    what: str
+    sentence: str
 
 
 def duty(run: Run) -> Duty:
@@ -49,7 +61,8 @@ def _of_each(run: Run, sentences: Callable[[Run], Iterable[str]]) -> Iterator[st
         if len(names) == len(found):
             yield sentence
         else:
-            yield f"{'Missions' if len(names) > 1 else 'Mission'} {', '.join(names)}: {sentence}"
+            which = f"{'Missions' if len(names) > 1 else 'Mission'} {', '.join(names)}"
+            yield type(sentence)(f"{which}: {sentence}")
 
 
 def _profile(run: Run) -> Iterator[str]:
@@ -61,6 +74,12 @@ def _profile(run: Run) -> Iterator[str]:
             f"Gaps that were cut out make up {percent(cut)} of the record. The result holds only if the duty "
             "in them was like the rest."
         )
+    if profile.duration_s < _NEARLY_A_YEAR_S and not run.study.profile.runs_per_year:
+        yield (
+            f"The profile covers {duration(profile.duration_s)}, and the result takes the whole year to be "
+            "like it, without a pause. Slower cycles, such as those of the weather, the seasons and any "
+            "stops, are missing. Give a year; or, if this is one run of many, set profile.runs_per_year."
+        )
     if run.setup.source is None:
         yield "The profile is made up. Give your own with --profile FILE."
     if shape.step_s > COARSE_S:
@@ -70,7 +89,7 @@ def _profile(run: Run) -> Iterator[str]:
             yield f"The profile is not one of {needed}, so [{table}] is not computed."
 
 
-def _operation(run: Run) -> Iterator[str]:
+def _beyond_the_rated_power(run: Run) -> Iterator[str]:
     power, peak_w, peak_va = run.study.power, run.power.peak_w, run.power.peak_va
     if power.rated_w and peak_w > power.rated_w * 1.001:
         yield (
@@ -84,6 +103,11 @@ def _operation(run: Run) -> Iterator[str]:
             f"{percent(peak_va / power.apparent_va)} of {power.apparent_va:,.0f} VA. Give the converter's "
             "own as power.rated_va."
         )
+
+
+def _operation(run: Run) -> Iterator[str]:
+    power, peak_va = run.study.power, run.power.peak_va
+    yield from _beyond_the_rated_power(run)
     if power.apparent_va and peak_va < power.apparent_va * 0.01:
         has_power = run.profile.extremes.keys() & {"p_w", "p_pu"}
         key = "profile.power_unit" if has_power else "the study's units"
@@ -93,15 +117,16 @@ def _operation(run: Run) -> Iterator[str]:
         yield from _losses(run).warnings(run.losses)
 
 
-def beyond_ratings(run: Run) -> Iterator[str]:
+def beyond_ratings(run: Run) -> Iterator[Breach]:
     """Say what may destroy a part long before it wears out."""
     layout = run.layout
     for name, chip in layout.chips.items():
         peak_c = max(each[name].peak_c for each in run.cycles.groups)
         if peak_c > chip.keys.limit_c:
-            yield (
+            yield Breach(
+                f"{name} temperature",
                 f"The junction temperature of {name} peaks at {peak_c:.0f} °C, above its limit of "
-                f"{chip.keys.limit_c:g} °C ({chip.table}.limit_c). It may fail long before it wears out."
+                f"{chip.keys.limit_c:g} °C ({chip.table}.limit_c). It may fail long before it wears out.",
             )
     for name, part in layout.parts.items():
         voltage_v = part.voltage * layout.cell_voltage_v * run.losses.voltage_max
@@ -110,14 +135,21 @@ def beyond_ratings(run: Run) -> Iterator[str]:
         above = f"above {owner} rated voltage of {rated_v:g} V"
         if voltage_v > rated_v:
             whose = "The submodule's voltage" if layout.modular and part.voltage == 1 else f"{name}'s voltage"
-            yield f"{whose} of {voltage_v:.5g} V is {above}."
+            yield Breach(f"{name} voltage", f"{whose} of {voltage_v:.5g} V is {above}.")
         if layout.spares and last_v > max(rated_v, voltage_v):
-            yield (
+            yield Breach(
+                f"{name} voltage without spares",
                 f"Once the spares are gone, a submodule has {last_v:.5g} V, which is {above}. The life "
                 "counts on spares that cannot be used: "
                 f"{math.ceil(layout.required * last_v / rated_v - 1e-9)} submodules must work to stay within "
-                f"that rating, and converter.required_submodules is {layout.required}."
+                f"that rating, and converter.required_submodules is {layout.required}.",
             )
+
+
+def broken_ratings(run: Run) -> list[str]:
+    """Name each rating that a run breaks, of a part or of the whole converter."""
+    found = [each.what for each in beyond_ratings(run)]
+    return [*found, "power"] if any(_of_each(run, _beyond_the_rated_power)) else found
 
 
 def _reliability(run: Run) -> Iterator[str]:
@@ -127,6 +159,7 @@ def _reliability(run: Run) -> Iterator[str]:
     if poor and run.study.reliability.method != "b10":
         yield f"A Weibull fits the drawn lives of {', '.join(poor)} poorly. Try the b10 method."
     yield from run.reliability.system["warnings"]
+    yield from leanings(run)
 
 
 def reading_notes(run: Run) -> list[str]:
@@ -138,7 +171,8 @@ def warnings(run: Run) -> list[str]:
     """List what threatens the result, with the gravest first, and then the `reading_notes`."""
     found: list[str] = []
     if "cycles" in run.stages:
-        found += beyond_ratings(run)
+        found += (each.sentence for each in beyond_ratings(run))
+    found += override_warnings(run)
     if "power" in run.stages:
         found += _of_each(run, _operation)
     if "reliability" in run.stages:
@@ -147,7 +181,7 @@ def warnings(run: Run) -> list[str]:
     if "cycles" in run.stages:
         found += (sentence for way in WAYS for sentence in way.warnings(run))
         found += _of_each(run, cooling_warnings)
-    found += [*run.setup.warnings, *_of_each(run, lambda each: duty(each).remarks()), *reading_notes(run)]
+    found += [*run.setup.warnings, *reading_notes(run)]
     return list(dict.fromkeys(found))
 
 

@@ -125,6 +125,7 @@ def _cabinet(run: Run, cabinet: CabinetGroups) -> dict[str, Any]:
     groups = [
         {
             "temperature_max_c": max(heat[chip].temperature_max_c for chip in run.layout.chips),
+            "temperature_peak_c": max(run.cycles.groups[group][chip].peak_c for chip in run.layout.chips),
             "damage_per_year": {
                 part: each.damage_per_year for part, each in run.damage.groups[group].items()
             },
@@ -150,8 +151,14 @@ def _cabinet(run: Run, cabinet: CabinetGroups) -> dict[str, Any]:
 def _reliability(run: Run, components: dict[str, dict[str, Any]]) -> dict[str, Any]:
     found = run.reliability
     wearing = [part for part in components if components[part]["b10_years"] is not None]
+    converter: dict[str, Any] = {**found.system["converter"], "b10_range_years": found.b10_range_years}
+    if small := found.small_swings:
+        converter |= {
+            "b10_without_small_swings_years": small["b10_years"],
+            "small_swing_share": small["share"],
+        }
     return {
-        "converter": {**found.system["converter"], "b10_range_years": found.b10_range_years},
+        "converter": converter,
         "weakest_part": min(wearing, key=lambda part: components[part]["b10_years"], default=None),
         "reliability": {
             "method": run.study.reliability.method,

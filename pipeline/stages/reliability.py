@@ -6,6 +6,9 @@ from typing import Any, NotRequired, Self, TypedDict
 
 from wearout.stages.stored_form import typed
 
+MOST_DAMAGE = 0.5
+"""A life leans on whatever does more than this share of the damage."""
+
 
 class Lives(TypedDict):
     """A converter's lives without maintenance. None stands for a life without end."""
@@ -94,6 +97,17 @@ class System(AgainstSpares):
     assumptions: list[str]
 
 
+class SmallSwings(TypedDict):
+    """What rests on swings below the lifetime model's tested range."""
+
+    b10_years: float | None
+    """The converter's B10 if they did no damage."""
+    part: str | None
+    """The chip that wears fastest, if any wears."""
+    share: float
+    """Their share of its damage."""
+
+
 @dataclass(frozen=True)
 class ReliabilityResult:
     """The lives of the parts and of the converter."""
@@ -103,6 +117,8 @@ class ReliabilityResult:
     system: System
     b10_range_years: Sequence[float | None] | None = None
     """The 5th and the 95th percentile of the B10. The first release did not give them."""
+    small_swings: SmallSwings | None = None
+    """The first two releases did not give this."""
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:

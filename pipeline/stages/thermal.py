@@ -31,6 +31,8 @@ class CabinetGroups:
 
     group: Sequence[int]
     rise_k: Sequence[float]
+    loss_w: float | None = None
+    """Where the study gives rises but not their loss, the mean loss of a submodule at which they hold."""
 
 
 @dataclass(frozen=True)

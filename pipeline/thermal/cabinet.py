@@ -22,6 +22,8 @@ class Grouping(NamedTuple):
     """The group that each submodule belongs to."""
     rise_k: Floats
     """How far the air at each submodule rises over the outside, at rated power."""
+    loss_w: float | None = None
+    """Where given rises were scaled to the study's own losses, the mean of those over the submodules."""
 
     def mean(self, values: Floats) -> Floats:
         """Average values that are given for each submodule, along the first axis, over each group."""
@@ -78,15 +80,24 @@ def group_by_rise(rise_k: Floats, most: int) -> Grouping:
 
 
 def air_from_rises(
-    rise_k: Floats, rated_loss_w: Callable[[float], float], tau_s: float, most: int
+    rise_k: Floats,
+    rated_loss_w: Callable[[float], float],
+    tau_s: float,
+    most: int,
+    at_loss_w: float | None = None,
 ) -> tuple[Air, Grouping]:
-    """Model a cabinet from each submodule's rise at rated power, which then scales with its own loss.
+    """Model a cabinet from each submodule's rise, which then scales with its own loss.
 
-    `rated_loss_w` gives a submodule's loss at rated power, in air that has risen by a given amount.
+    The rises hold at `at_loss_w`, or else at rated power. `rated_loss_w` gives a submodule's loss at rated
+    power, in air that has risen by a given amount.
     """
     grouping = group_by_rise(rise_k, most)
-    k_per_w = [rise / max(rated_loss_w(rise), 1e-12) for rise in grouping.mean(rise_k)]
-    return Air(np.diag(k_per_w), np.zeros(len(k_per_w)), tau_s), grouping
+    rises_k = grouping.mean(rise_k)
+    losses_w = np.array([max(rated_loss_w(rise), 1e-12) for rise in rises_k])
+    air = Air(np.diag(rises_k / (at_loss_w or losses_w)), np.zeros(rises_k.size), tau_s)
+    if at_loss_w:
+        return air, grouping._replace(rise_k=rise_k * losses_w[grouping.group] / at_loss_w)
+    return air, grouping._replace(loss_w=float(losses_w[grouping.group].mean()))
 
 
 def air_from_matrix(

@@ -64,7 +64,8 @@ def cabinet_air(context: Context, cabinet: Cabinet) -> tuple[Air, Grouping]:
 
     submodules = layout.arms * layout.submodules
     if cabinet.matrix_file is None:
-        return air_from_rises(read_rises(cabinet, submodules), rated_loss_w, cabinet.tau_s, cabinet.groups)
+        rise_k = read_rises(cabinet, submodules)
+        return air_from_rises(rise_k, rated_loss_w, cabinet.tau_s, cabinet.groups, cabinet.rise_at_loss_w)
     current_a, inductor = float(rated.current_a[0]), layout.inductor or InductorLosses()
     rated_w = (rated_loss_w(0.0), float(inductor.loss_w(float(p_w[0]) ** 2, current_a**2, current_a**1.5)))
     return air_from_matrix(

@@ -19,6 +19,14 @@ def cooling_warnings(run: Run) -> Iterator[str]:
         yield (
             "heatsink.coolant_c takes the place of the profile's coolant temperature. Remove it to use that."
         )
+    if study.cabinet and not (study.cabinet.matrix_file or study.cabinet.rise_at_loss_w):
+        loss_w = run.thermal.cabinet and run.thermal.cabinet.loss_w
+        figure = f" ({loss_w:.4g} W a submodule)" if loss_w else ""
+        yield (
+            f"The cabinet's rises are taken to hold at this design's own loss at rated power{figure}, so a "
+            "design with more loss gets no warmer air. To compare designs, give the loss at which the rises "
+            "hold in cabinet.rise_at_loss_w."
+        )
     if grease and not (120 <= grease.thickness_um <= 200 and 2 <= grease.torque_nm <= 6):
         yield (
             "The interface material's formula is extrapolated: it was fitted at 120 to 200 µm and 2 to 6 "

@@ -60,6 +60,7 @@ def thermal_inputs(study: Study, layout: Layout, shape: Shape, checksum: Checksu
         inputs |= rated(study, "a cabinet") | table_values(study, "power", "reactive_var")
         inputs |= table_values(study, "converter", "submodules")
         inputs |= table_values(study, "cabinet", "rise_k", "rise_at_c", "tau_s", "groups", "exact")
+        inputs |= table_values(study, "cabinet", "rise_at_loss_w")
         for key in ("matrix_file", "rise_file"):
             if file := getattr(study.cabinet, key):
                 inputs[f"cabinet.{key}"] = checksum(Path(file))
@@ -81,7 +82,7 @@ class ThermalStage(Streamed):
         self._few, air = few_groups(context), None
         if study.cabinet:
             air, grouping = cabinet_air(context, study.cabinet)
-            self._cabinet = CabinetGroups(grouping.group.tolist(), grouping.rise_k.tolist())
+            self._cabinet = CabinetGroups(grouping.group.tolist(), grouping.rise_k.tolist(), grouping.loss_w)
             air = air.of(self._few.computed) if self._few else air
         self._model = thermal_model(context, air, step_s, duty_of(study, context.shape).variable_speed)
         self._groups = len(self._model.sums)

@@ -7,6 +7,7 @@ from typing import Any
 from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows
 from wearout.cycles.without_ripple import PlainCounters
+from wearout.lifetime_models.model import CASE_CYCLING
 from wearout.parts.layout import Layout, Part
 from wearout.stages.profile import Shape
 from wearout.stages.run import Run
@@ -15,7 +16,7 @@ from wearout.study.loading import Setup
 from wearout.study.schema import Study
 from wearout.thermal.cases import case_column
 from wearout.thermal.surroundings import rest_c
-from wearout.wear.fatigue import Fatigue, extrapolation
+from wearout.wear.fatigue import Fatigue, assumed_ranges, extrapolation
 from wearout.wear.way import Gatherer, Samples, WearOut
 
 
@@ -67,6 +68,7 @@ class CaseFatigue(WearOut):
             cycles.rows(slice(0)),
             run.thermal.below_heatsink_c,
             "case, which wear the baseplate solder",
+            CASE_CYCLING,
         )
 
     def warnings(self, run: Run) -> Iterator[str]:
@@ -88,5 +90,5 @@ class CaseFatigue(WearOut):
                 "A maker's case-cycling curve is for a whole module. Here it holds for the solder under each "
                 "chip, which errs on the safe side."
             )
-            for sentence in model.assumptions():
+            for sentence in (*model.assumptions(), *assumed_ranges(model, CASE_CYCLING)):
                 yield sentence.replace("lifetime.", "lifetime.case.")

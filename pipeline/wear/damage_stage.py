@@ -17,7 +17,7 @@ from wearout.thermal.cabinet import Interpolation
 from wearout.wear.way import WearOut
 from wearout.wear.ways import WAYS, wears_of
 
-ALGORITHM = 1
+ALGORITHM = 2
 _COLUMNS = ("damage_per_year", "damage_slow_per_year", "damage_periodic_per_year", "extrapolated_share")
 
 

@@ -11,6 +11,8 @@ from wearout.arrays import Floats
 from wearout.constants import STANDSTILL_HZ
 from wearout.cycles.sets import Cycles
 from wearout.lifetime_models import LifetimeModel
+from wearout.lifetime_models.model import POWER_CYCLING, UsualTests
+from wearout.lifetime_models.presets import assumption
 from wearout.stages.damage import Damage
 from wearout.text import number, percent
 from wearout.wear.response import Draws, site_speed, thesis_speed, thinned
@@ -37,6 +39,8 @@ class Fatigue(Wear):
     """The mean temperature above which an error in the losses or the cooling scales every temperature."""
     place: str = "junction"
     """Where the cycles take place."""
+    usual: UsualTests = POWER_CYCLING
+    """The ranges of the tests that are usual for that place."""
 
     @property
     def failure_fraction(self) -> float:
@@ -65,7 +69,7 @@ class Fatigue(Wear):
         def share(rows: NDArray[np.bool_]) -> float:
             return min(float(damage[rows].sum()) / (totals[worst] or 1.0), 1.0)
 
-        outside = sites[worst].outside(cycles.swing_k, cycles.mean_c, cycles.heating_s)
+        outside = sites[worst].outside(cycles.swing_k, cycles.mean_c, cycles.heating_s, self.usual)
         frequency_hz = cycles.motion.get("frequency_hz")
         return Damage(
             damage_per_year=totals[worst],
@@ -76,6 +80,12 @@ class Fatigue(Wear):
             sites=totals,
             standstill_share=None if frequency_hz is None else share(np.abs(frequency_hz) < STANDSTILL_HZ),
         )
+
+    def small_swing_share(self, site: str) -> float:
+        model = self.model.sites()[site]
+        damage = cycle_damage(model, self.cycles)
+        tested = self.cycles.swing_k >= model.tested["swing_k"][0]
+        return max(1 - float(damage[tested].sum() / damage.sum()), 0.0) if damage.any() else 0.0
 
     def in_words(self) -> str:
         damage = cycle_damage(self.model, self.cycles)
@@ -99,6 +109,15 @@ class Fatigue(Wear):
                 worst = np.maximum(worst, sites[name] * speed / coefficient)
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / worst
+
+
+def assumed_ranges(model: LifetimeModel, usual: UsualTests = POWER_CYCLING) -> Iterator[str]:
+    """Name the tested ranges that are assumed for variables of which a model says nothing."""
+    found = dict(each for site in model.sites().values() for each in site.assumed_ranges(usual).items())
+    for variable, limits in found.items():
+        yield assumption(
+            f"tested.{variable}", limits, "the model states no range, and tests usually lie there"
+        )
 
 
 def extrapolation(model_name: str, what: str, damage: Damage) -> Iterator[str]:

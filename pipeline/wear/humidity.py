@@ -205,11 +205,6 @@ class HumidityCorrosion(WearOut):
             )
         if tested and run.setup.in_runs:
             yield "Humidity's damage is counted during the runs alone, and not in the time between them."
-        has_column = any("humidity_pct" in each.profile.shape.columns for each in run.runs)
-        if run.study.profile.humidity_pct is not None and not tested:
-            yield "profile.humidity_pct has no effect, since no part has a humidity table."
-        elif run.study.profile.humidity_pct is not None and has_column:
-            yield "profile.humidity_pct has no effect where the profile has its own column of the humidity."
 
     def assumptions(self, run: Run) -> Iterator[str]:
         for part, keys in _tested(run.layout):

@@ -10,8 +10,10 @@ from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows, year_of_rows
 from wearout.cycles.variable_speed import VariableCounters
 from wearout.cycles.without_ripple import PlainCounters
+from wearout.errors import Remark
 from wearout.lifetime_models import LifetimeModel
 from wearout.lifetime_models.chips import for_device
+from wearout.lifetime_models.presets import general_caveats
 from wearout.losses.stage import loss_source
 from wearout.operation.duties import duty_of
 from wearout.parts.layout import Chip, Layout, Part
@@ -23,7 +25,7 @@ from wearout.study.merging import table_values
 from wearout.study.schema import Study
 from wearout.text import percent
 from wearout.thermal.surroundings import rest_c
-from wearout.wear.fatigue import Fatigue, extrapolation
+from wearout.wear.fatigue import Fatigue, assumed_ranges, extrapolation
 from wearout.wear.way import Gatherer, Samples, WearOut
 
 _NOTABLE_SHARE = 0.1
@@ -116,6 +118,7 @@ class JunctionFatigue(WearOut):
             yield from ripple.assumptions()
         for chip in run.layout.chips.values():
             yield from chip_model(run.setup.model, chip).assumptions()
+        yield from assumed_ranges(run.setup.model)
 
 
 def _on_the_damage(run: Run) -> Iterator[str]:
@@ -125,7 +128,8 @@ def _on_the_damage(run: Run) -> Iterator[str]:
     damage = parts[name]
     yield from extrapolation(run.setup.model.name, name, damage)
     for chip in run.layout.chips.values():
-        yield from chip_model(run.setup.model, chip).caveats()
+        for sentence in chip_model(run.setup.model, chip).caveats():
+            yield Remark(sentence) if sentence in general_caveats() else sentence
     # A machine that stands without current has cycles too, from the air and the coolant.
     stands_under_current = (power.standstill_peak_a or 0) > _NOTABLE_SHARE * (power.peak_a or 0)
     if stands_under_current and damage.standstill_share and damage.standstill_share > _NOTABLE_SHARE:

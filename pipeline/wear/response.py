@@ -99,10 +99,7 @@ def site_speed(
     """
     if exponent is None:
         return _damage_ratio(model, cycles, ambient_c, rise, None)
-    low_k, high_k = model.tested["swing_k"]
-    middle_k = float(np.sqrt(low_k * high_k)) or high_k / 2
-    pivot_k = middle_k - model.elastic_k if middle_k > model.elastic_k else middle_k
-    return _damage_ratio(model, cycles, ambient_c, rise, _Tilt(1 + exponent, 1.0, pivot_k, 17))
+    return _damage_ratio(model, cycles, ambient_c, rise, _Tilt(1 + exponent, 1.0, model.pivot_k, 17))
 
 
 def thesis_speed(model: LifetimeModel, cycles: Cycles, ambient_c: float, draws: Draws) -> Floats:

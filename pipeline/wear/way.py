@@ -73,6 +73,10 @@ class Wear(ABC):
     def damage(self) -> Damage:
         """Sum up the damage of a year."""
 
+    def small_swing_share(self, site: str) -> float:
+        """Find the share of a site's damage that comes from swings below the model's tested range."""
+        return 0.0
+
     @abstractmethod
     def in_words(self) -> str:
         """Say what does the damage, in words that can follow "through". There must be some damage."""

@@ -30,7 +30,7 @@ def test_changes_follow_the_capacitors_law_where_it_wears_first(tmp_path):
         "capacitor.rated_voltage_v",
         "profile.ambient_offset_k",
     ]
-    for key in ("heatsink.scale", "converter.switching_frequency_hz", "lifetime.swing_exponent"):
+    for key in ("heatsink.scale", "converter.switching_frequency_hz"):
         assert (
             rows[key]["higher"]["change"]["weakest_chip_b10_years"]
             < 0

@@ -197,7 +197,10 @@ def test_made_up_wind_is_like_offshore_wind():
     assert stats.weibull_min.fit(wind[::50], floc=0)[0] == pytest.approx(2.05, abs=0.15)
     assert 0.0005 < (wind > 25).mean() < 0.02
     assert np.corrcoef(wind[:-6], wind[6:])[0, 1] > 0.9 > 0.2 > np.corrcoef(wind[:-1008], wind[1008:])[0, 1]
-    assert found["ambient_c"].mean() == pytest.approx(28, abs=0.3)
+    months_c = found["ambient_c"].reshape(10, 12, -1).mean(axis=(0, 2))
+    assert 0 < months_c[0] < 5 and 15 < months_c[6] < 20  # A North Sea coast has about 3 and 17 °C.
+    assert found["ambient_c"].min() < 0
+    assert whole(made_up_profile("wind", 365, 1, "hall"))["ambient_c"].mean() == pytest.approx(28, abs=0.3)
     assert "made up" in profile.notes().assumptions[0]
 
 
@@ -210,3 +213,11 @@ def test_made_up_load_varies_on_every_scale():
     assert np.ptp(power.reshape(2, 7, -1).mean(axis=(0, 2))) > 0.05
     assert 0.002 < np.diff(power).std() < abs(np.diff(power)).max() < 0.05
     np.testing.assert_array_equal(whole(made_up_profile("load", 14, 1))["p_pu"], power)
+
+
+def test_a_made_up_battery_gives_back_what_it_took_less_its_losses():
+    power = whole(made_up_profile("battery", 14, 1))["p_pu"].astype(float)
+    assert -1 <= power.min() < -0.7 and 0.7 < power.max() <= 1
+    assert 0.85 < power[power > 0].sum() / -power[power < 0].sum() < 0.97
+    stored_h = -np.where(power < 0, 0.9 * power, power).reshape(14, -1).cumsum(axis=1) / 3600
+    assert 1 < np.ptp(stored_h, axis=1).max() < 2.2

@@ -13,6 +13,7 @@ from wearout.analyses.sweep.parts import TOPOLOGY_KEY, Fitted, fitted, wrong_cla
 from wearout.engine.cluster import workers_at
 from wearout.engine.many import Batch, Progress
 from wearout.errors import InputError, UnknownKeyError
+from wearout.results.caveats import broken_ratings
 from wearout.results.summary import summarize
 from wearout.stages.run import Run
 from wearout.store.folder import FORMAT, Folder
@@ -29,6 +30,7 @@ _POINT_FIELDS = (
     "warnings",
     "assumptions",
 )
+_OUTCOME = ("converter", "components", "energy", "beyond_rating")
 
 
 @dataclass(frozen=True)
@@ -68,14 +70,14 @@ class Sweep:
         return {"format": FORMAT, "points": self.points, **about}
 
     def _idle_keys(self) -> Iterator[str]:
-        """Find the keys whose values all lead to the same stored stages."""
+        """Find the keys whose values all give the same results."""
         ran = [point for point in self.points if "error" not in point]
         for key in self.axes:
-            results: dict[str, list[str]] = {}
+            results: dict[str, list[Any]] = {}
             for point in ran:
                 others = where(point["values"] | {key: ""})
-                results.setdefault(others, []).append(point["stages"]["reliability"]["path"])
-            if len(results) < len(ran) and all(len(set(paths)) == 1 for paths in results.values()):
+                results.setdefault(others, []).append([point[name] for name in _OUTCOME])
+            if len(results) < len(ran) and all(each == own[0] for own in results.values() for each in own):
                 yield key
 
     def warnings(self) -> list[str]:
@@ -88,11 +90,12 @@ class Sweep:
                 alike.setdefault(pattern, []).append((sentence, point["values"]))
         found = self.unfair + [f"{key} changes nothing in this study." for key in self._idle_keys()]
         for (sentence, first), *rest in alike.values():
+            kind = type(sentence)
             if any(other != sentence for other, _ in rest):
                 sentence += f" (At {where(first)}, and with their own figures at {len(rest):,} more.)"
             elif len(rest) + 1 < len(self.points) - len(self.failed):
                 sentence += f" (At {_which([first, *(values for _, values in rest)])}.)"
-            found.append(sentence)
+            found.append(kind(sentence))
         return found
 
     def failures(self) -> list[str]:
@@ -156,7 +159,8 @@ def load_grid(
 
 def _point_of(run: Run) -> dict[str, Any]:
     summary = summarize(run)
-    return {name: summary[name] for name in _POINT_FIELDS if name in summary}
+    point = {name: summary[name] for name in _POINT_FIELDS if name in summary}
+    return point | {"beyond_rating": ", ".join(broken_ratings(run)) or None}
 
 
 def _require_files(points: Iterable[Mapping[str, Any]]) -> None:

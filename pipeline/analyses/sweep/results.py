@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 LIVES = {"b10_years": "Converter B10", "weakest_chip_b10_years": "Weakest chip's B10"}
 """These lives are charted. Where the capacitor wears first, the converter's hides the chips'."""
 PART_QUANTITIES = ("b10_years", "damage_per_year", "temperature_max_c", "loss_mean_w")
-TEXTS = ("weakest_part", "error")
+TEXTS = ("weakest_part", "error", "beyond_rating")
 
 
 def endless(years: float | None) -> float:
@@ -31,27 +31,28 @@ QUANTITIES: dict[str, Callable[[Mapping[str, Any]], float]] = {
     "b1_years": lambda run: endless(run["converter"]["b1_years"]),
     "b10_years": lambda run: endless(run["converter"]["b10_years"]),
     "mttf_years": lambda run: endless(run["converter"]["mttf_years"]),
+    "b10_without_small_swings_years": lambda run: endless(
+        run["converter"].get("b10_without_small_swings_years", math.nan)
+    ),
     "weakest_chip_b10_years": lambda run: min(_of_chips(run, "b10_years")),
     "temperature_max_c": lambda run: max(_of_chips(run, "temperature_max_c")),
+    "temperature_peak_c": lambda run: max(_of_chips(run, "temperature_peak_c")),
     "efficiency": lambda run: run["energy"]["efficiency"] or math.nan,
     "loss_mean_w": lambda run: sum(run["energy"]["loss_mean_w"].values()),
 }
 """These are read from a run's summary or a sweep's point: the converter's lives, the weakest chip's, the
-hottest junction's slow temperature, the efficiency, and the whole converter's loss."""
+hottest junction without and with its ripple, the efficiency, and the whole converter's loss."""
 
 OF_A_DUTY = {
-    "temperature_peak_c": "Peak with ripple (°C)",
     "b10_km": "Converter B10 (km)",
     "yield_kwh_per_year": "Yield (kWh per year)",
     "clipped_kwh_per_year": "Clipped (kWh per year)",
 }
-"""Only a drive, a vehicle or a solar array has these."""
+"""Only a vehicle or a solar array has these."""
 
 
 def _of_its_duty(point: Mapping[str, Any]) -> dict[str, float | None]:
     found = point.get("converter", {}) | point.get("pv", {})
-    if any("standstill_share" in values for values in point.get("components", {}).values()):
-        found["temperature_peak_c"] = max(_of_chips(point, "temperature_peak_c"))
     return {name: found[name] for name in OF_A_DUTY if name in found}
 
 

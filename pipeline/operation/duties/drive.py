@@ -161,17 +161,3 @@ class Drive(Duty):
                 "period, too few for the loss model. Check the frequency or the speed, its unit, and "
                 "converter.switching_frequency_hz."
             )
-
-    def remarks(self) -> Iterator[str]:
-        study = self.study
-        is_set = {
-            "converter.grid_voltage_v": study.converter.grid_voltage_v,
-            "converter.frequency_hz": study.converter.frequency_hz,
-            "converter.filter_inductance_h": study.converter.filter_inductance_h,
-            "power.reactive_var": study.power.reactive_var,
-            "profile.scale_to_rated": study.profile.scale_to_rated and not study.generator,
-            "ripple.method": study.ripple.method != "instantaneous",
-            "cycles.envelope": not study.cycles.envelope,
-        }
-        if idle := [key for key, given in is_set.items() if given]:
-            yield f"At variable speed, these keys have no effect: {', '.join(idle)}."

@@ -69,6 +69,10 @@ class Duty(ABC):
         """Whether the `dc_voltage_v` of its chunks takes the place of the study's."""
         return False
 
+    def usual_voltage_v(self, power: PowerResult) -> float | None:
+        """Give the DC voltage at which the converter mostly runs, where that is not the study's."""
+        return power.dc_voltage_v
+
     def completed(self, power: PowerResult) -> PowerResult:
         """Add to the power stage's result what the duty has found by the last chunk."""
         return power
@@ -87,10 +91,6 @@ class Duty(ABC):
 
     def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterable[str]:
         """Say what may be wrong with the profile, or with what the duty made of it."""
-        return ()
-
-    def remarks(self) -> Iterable[str]:
-        """Give the lesser warnings, which come after those on the result."""
         return ()
 
     def assumptions(self) -> Iterable[str]:

@@ -100,10 +100,6 @@ class Generator(Drive):
                 "taken to be blocked. If the file counts generated power as negative, set power.scale = -1."
             )
 
-    def remarks(self) -> Iterator[str]:
-        yield from super().remarks()
-        yield from self._turbine.remarks()
-
     def assumptions(self) -> Iterator[str]:
         yield from super().assumptions()
         yield from self._turbine.assumptions()

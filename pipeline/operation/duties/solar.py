@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from wearout.constants import YEAR_H
 from wearout.operation.duties.duty import Duty, Feed, rated
 from wearout.operation.grid import grid_of
 from wearout.profiles.series import Chunk
@@ -18,7 +17,7 @@ from wearout.streaming.streamed import Checksum, Context
 from wearout.study.keys.pv import Pv
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
-from wearout.text import duration, percent
+from wearout.text import percent
 
 _WIND_M_S = 1.0
 _NIGHT_SHARE = 0.001
@@ -59,6 +58,9 @@ class Solar(Duty):
     @property
     def voltage_varies(self) -> bool:
         return self.on_grid and self._pv.voltage_v is not None
+
+    def usual_voltage_v(self, power: PowerResult) -> float | None:
+        return self._pv.voltage_v if self.voltage_varies else None
 
     def inputs(self, checksum: Checksum) -> dict[str, Any]:
         study = self.study
@@ -149,22 +151,12 @@ class Solar(Duty):
                 "is below what the grid needs, and the DC voltage was held at that. The power lost by it, "
                 "or a boost stage, is not computed (pv.voltage_v)."
             )
-        covered_s = profile.duration_s
-        if covered_s < 0.9 * YEAR_H * 3600 and not (study.profile.runs_per_year or study.mission):
-            yield (
-                f"The profile covers {duration(covered_s)}, and the yield and the life take the whole year "
-                "to be like it."
-            )
-
-    def remarks(self) -> Iterator[str]:
         own_v, study_v = self._pv.voltage_v, self.study.converter.dc_voltage_v
         if self.on_grid and own_v and study_v and not 0.8 < study_v / own_v < 1.25:
             yield (
                 f"The DC voltage follows pv.voltage_v ({own_v:g} V), but the ripple's shape and the fits of "
                 f"device files are those at {study_v:.4g} V (converter.dc_voltage_v)."
             )
-        if self.study.profile.scale_to_rated:
-            yield "profile.scale_to_rated has no effect on irradiance, whose power follows pv.peak_w."
 
     def assumptions(self) -> Iterator[str]:
         yield from self.defaults("pv", "power_per_k", "losses")

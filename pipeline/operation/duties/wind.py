@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from wearout.errors import Remark
 from wearout.operation.duties.duty import Duty, Feed, rated
 from wearout.operation.models.wind import CurvePower, StochasticPower
 from wearout.operation.profile import COARSE_S
@@ -57,18 +58,14 @@ class Wind(Duty):
 
     def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
         cut_out_m_s = power.tally(_Curve).cut_out_m_s
-        if self.study.profile.scale_to_rated:
-            yield "profile.scale_to_rated has no effect on a wind profile, whose power follows power.rated_w."
         if cut_out_m_s and cut_out_m_s < min(_EARLY_CUT_OUT_M_S, profile.extremes["wind_m_s"][1]):
             yield (
                 f"The power curve ends at {cut_out_m_s:g} m/s, so the turbines stop in stronger wind. If "
                 "they run on, add a row for their cut-out speed to power.curve_file."
             )
-
-    def remarks(self) -> Iterator[str]:
         keys, fine = self.study.power, self.shape.step_s <= COARSE_S
         if keys.model == "stochastic" and fine and self.defaults("power", "relaxation_s"):
-            yield (
+            yield Remark(
                 f"The wind power's relaxation time is assumed to be {keys.relaxation_s:g} s "
                 "(power.relaxation_s). A large farm has a longer one, and less damage in the chips."
             )

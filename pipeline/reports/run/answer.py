@@ -28,7 +28,7 @@ _LONGEST_SHOWN_YEARS = 10_000
 """A converter has many of each part, so a part's life matters well beyond the converter's."""
 _PART_COLUMNS = (
     Column("loss_mean_w", "Mean loss (W)"),
-    Column("temperature_max_c", "Hottest (°C)", fixed),
+    Column("temperature_peak_c", "Hottest (°C)", fixed),
     Column("damage_per_year", "Damage per year", exponential),
     Column("extrapolated_share", "Extrapolated", percent),
     Column("b10_years", "B10 (years)", lambda years: capped_life(years, _LONGEST_SHOWN_YEARS)),
@@ -82,15 +82,18 @@ def highlights(account: Account) -> list[Highlight]:
 
 
 def parts_table(run: DesignRun, summary: Mapping[str, Any]) -> Table:
-    """Tabulate the parts for the terminal and a notebook, with the columns that the run reached."""
+    """Tabulate the parts for the terminal and a notebook, with the columns that the run reached.
+
+    A chip's hottest temperature includes its ripple, once the cycles have been counted.
+    """
     components = {}
     for name, (member, part) in owners(run).items():
         own = summary["components"][name]
-        if "cycles" in member.stages and member.cycles.motion:
-            # At variable speed the ripple may be most of a junction's rise.
-            own = own | {"temperature_max_c": own.get("temperature_peak_c", own["temperature_max_c"])}
-        components[name.removesuffix(part) + member.layout.named(part)] = own
+        title = name.removesuffix(part) + member.layout.named(part)
+        components[title] = {"temperature_peak_c": own["temperature_max_c"]} | own
     columns = [each for each in _PART_COLUMNS if any(each.key in values for values in components.values())]
+    if "cycles" not in summary["stages"]:
+        columns[1] = replace(columns[1], heading="Hottest without ripple (°C)")
     rows = [[part, *(values.get(each.key, "") for each in columns)] for part, values in components.items()]
     return Table("parts", "The parts", [Column("part", "Part"), *columns], rows)
 

@@ -18,7 +18,8 @@ _COLUMNS = [
     Column("submodule", "Submodule", str),
     Column("arm", "Arm"),
     Column("rise_k", "Rise (K)", fixed),
-    Column("temperature_max_c", "Hottest chip (°C)", fixed),
+    Column("temperature_max_c", "Slow maximum (°C)", fixed),
+    Column("temperature_peak_c", "Hottest chip (°C)", fixed),
 ]
 _MOST_NARROW_COLUMNS = 8
 

@@ -59,7 +59,7 @@ def section(wear: Wear | None) -> Section:
             labels, {"share": [100 * row[2] for row in rows]}, Axis("Share of the damage (%)"), show=fixed
         )
         blocks = [
-            f"Of the damage of {wear.chip}, most is done at {known.where()}. A cycle counts where its hot "
+            f"Of the damage of {wear.chip}, most is done at {wear.where()}. A cycle counts where its hot "
             "end is reached, as does that of any cold start.",
             Figure("damage-by-frequency", f"Damage of {wear.chip} by fundamental frequency", bars),
         ]

@@ -160,11 +160,13 @@ def _structure_text(run: Run) -> str:
             f"converter with the first of its arms. {lives}"
         )
     counts = ", ".join(f"{part.count} × {name}" for name, part in layout.parts.items())
-    return (
-        f"The converter fails with the first of its parts: {counts}. {lives} It lasts "
-        f"{system['spares']['mission_years']:g} years (system.mission_years) with a probability of "
-        f"{probability(system['spares']['reliability'][0])}."
-    )
+    text = f"The converter fails with the first of its parts: {counts}. {lives}"
+    if "mission_years" in run.study.system.model_fields_set:
+        text += (
+            f" It lasts {system['spares']['mission_years']:g} years (system.mission_years) with a "
+            f"probability of {probability(system['spares']['reliability'][0])}."
+        )
+    return text
 
 
 def _cosmic_table(run: Run, components: Mapping[str, Any]) -> Table:

@@ -69,7 +69,9 @@ def page(account: Account) -> Page:
         ],
         subtitle=answer.subtitle(run, summary),
         highlights=answer.highlights(account),
-        warnings=[each for each in summary["warnings"] if each not in summary["notes"]],
+        warnings=[
+            each for each in summary["warnings"] if each not in (*summary["notes"], *account.sentences)
+        ],
         notes=summary["notes"],
     )
     return replace(whole, leading=_leading(account, {figure.name: figure for figure in whole.figures()}))

@@ -15,10 +15,13 @@ class Profile(ReadOptions, Table):
 
     file: list[str] | None = Field(default=None, min_length=1)
     """A file, a pattern or a list of them. `--profile` replaces it."""
-    made_up: Literal["wind", "load", "trip", "sun"] | None = None
+    made_up: Literal["wind", "load", "battery", "trip", "sun"] | None = None
     """The profile that is made up where there is no file."""
     made_up_days: float = Field(default=365, ge=0.05, le=20_000)
     """The length of the made-up profile. A trip has its own."""
+    made_up_air: Literal["outdoors", "hall"] | None = None
+    """The air of made-up wind, load or battery duty. A hall stays around 28 °C, and is the default for a
+    load."""
     regenerate: bool = True
     """Adds turbulence to coarse wind, at 1 s."""
     average_s: Positive | None = None
@@ -35,6 +38,10 @@ class Profile(ReadOptions, Table):
     often."""
     ambient_offset_k: float = Field(default=0, ge=-100, le=100)
     """Added to the ambient temperature."""
+    coolant_offset_k: float | None = Field(default=None, ge=-100, le=100)
+    """Added to the profile's column of the coolant temperature."""
+    dc_voltage_scale: float | None = Field(default=None, ge=0.1, le=10)
+    """Multiplies the profile's column of the DC voltage. A logged modulation index is divided by it."""
     humidity_pct: float | None = Field(default=None, gt=1, le=100)
     """The air's relative humidity in per cent, where the profile has no column of it."""
 

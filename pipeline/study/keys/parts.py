@@ -282,6 +282,9 @@ class Cabinet(Table):
     loss."""
     rise_at_c: Celsius = 25
     """The outside temperature at which the rises hold."""
+    rise_at_loss_w: Positive | None = None
+    """The loss of one submodule at which the rises hold. Without it they hold at the study's own loss at
+    rated power, whatever that is, so a lossier design gets no warmer air."""
     tau_s: Positive
     """The air's time constant."""
     groups: int = Field(default=24, ge=2, le=48)
@@ -297,6 +300,8 @@ class Cabinet(Table):
     def _one_description(self) -> Self:
         if sum(each is not None for each in (self.matrix_file, self.rise_file, self.rise_k)) != 1:
             raise ValueError("give exactly one of matrix_file, rise_file and rise_k")
+        if self.matrix_file and self.rise_at_loss_w:
+            raise ValueError("a matrix is in K/W, so it holds at any loss. Remove rise_at_loss_w")
         return self
 
 
