@@ -27,6 +27,7 @@ from wearout.stages.run import Run
 from wearout.store.folder import Folder
 from wearout.store.stages import LONG_STAGES, STAGES, Recipe, Store
 from wearout.study.loading import Setup
+from wearout.study.merging import flattened
 from wearout.study.product import Design, Product
 
 Name = TypeVar("Name", bound=Hashable)
@@ -91,6 +92,10 @@ class _Plan(NamedTuple):
     """The checksums of each member's input files, by their study keys."""
 
 
+_UNPLANNED = _Plan((), ({},), ())
+"""The plan of a variant that shares nothing with the others."""
+
+
 def _plan_of(members: Iterable[Iterable[Recipe]]) -> _Plan:
     keys, chains, checksums = list[str](), list[dict[str, str]](), []
     for stages in map(list, members):
@@ -135,6 +140,24 @@ def _plan_task(designs: Sequence[Design], path: Path, _: Progress) -> list[_Plan
     folder, opened = Folder(path), dict[Hashable, Source]()
     with folder.working():
         return [attempt(_planned, each, Store(folder), opened) for each in designs]
+
+
+def _loners(designs: Mapping[Name, Design]) -> list[Name]:
+    """Find the variants that read no file but a profile which is theirs alone, as a fleet's units do.
+
+    They have no stage to share and no file to agree on, so they are spared a plan, which opens the profile.
+    """
+    sources = [run.source for each in designs.values() for member in each.members for run in member.runs]
+    readers = Counter(path for source in sources if isinstance(source, list) for path in source)
+    return [
+        name
+        for name, each in designs.items()
+        if isinstance(each, Setup)
+        and not each.study.mission
+        and isinstance(each.source, list)
+        and all(readers[path] == 1 for path in each.source)
+        and [key for key, _ in flattened(each.written.values) if key.endswith("file")] == ["profile.file"]
+    ]
 
 
 def _depth_first(plans: Mapping[Name, _Plan]) -> list[Name]:
@@ -217,7 +240,7 @@ def _run_task(
 ) -> Value:
     run = _run(design, Folder(path), until, None, progress, shelf)
     used = _plan_of((stored.recipe for stored in each.stages.values()) for each in run.members)
-    if used.checksums != plan.checksums:
+    if plan.keys and used.checksums != plan.checksums:
         raise InputError(
             "An input file has changed since the work began, so this result would not compare with the "
             "others. Run it all again."
@@ -310,11 +333,12 @@ class Batch:
 
     def _plan(self, setups: Mapping[Name, Design], workers: Workers) -> dict[Name, _Plan | InputError]:
         """Plan on the workers, since it takes the checksum of every input file."""
+        planned: dict[Name, _Plan | InputError] = dict.fromkeys(_loners(setups), _UNPLANNED)
         by_profile: dict[Hashable, list[Name]] = {}
         for name, setup in setups.items():
-            by_profile.setdefault(tuple(map(_reading, setup.members)), []).append(name)
+            if name not in planned:
+                by_profile.setdefault(tuple(map(_reading, setup.members)), []).append(name)
         waiting = list(reversed(by_profile.values()))
-        planned: dict[Name, _Plan | InputError] = {}
         while len(planned) < len(setups):
             while waiting and workers.free():
                 names = waiting.pop()

@@ -118,9 +118,10 @@ def _most_likely(cohorts: Sequence[Cohort]) -> FieldFactor:
 
 
 def _share_a_shape(cohorts: Sequence[Cohort]) -> bool:
-    if any(each.life.shapes is None for each in cohorts):
+    members = [member for each in cohorts for member in each.life.members]
+    if any(each.shapes is None for each in members):
         return False
-    shapes = [shape for each in cohorts for shape in each.life.shapes or ()]
+    shapes = [shape for each in members for shape in each.shapes or ()]
     return max(shapes, default=1) <= _SAME_SHAPE * min(shapes, default=1)
 
 

@@ -23,6 +23,8 @@ Hazard = Callable[[Floats, float], Floats]
 """This function gives the cumulative hazard at some ages in years, under a factor on the wear-out lives."""
 
 _NEARLY_CERTAIN = 1 - 1e-15
+_SATURATED = 30
+"""A hazard that comes from a probability stops growing soon after this, since floats end there."""
 
 
 @dataclass(frozen=True)
@@ -98,25 +100,40 @@ def _in_series(converter: Converter) -> _InSeries:
 
 
 @dataclass(frozen=True)
-class ServiceLife:
-    """A unit's reliability curve, with what a fleet's statistics need to know of it."""
+class Member:
+    """The `count` like converters of a unit. A factor of 1 in their `hazard` stands for the model itself."""
 
     hazard: Hazard
-    """A factor of 1 stands for the lifetime model itself, whatever the study's `own_factor`."""
     shapes: tuple[float, ...] | None = None
     """The Weibull shapes of the parts, where they are all in series and none has a constant rate."""
+    count: int = 1
     own_factor: float = 1.0
+    """The field factor that their study sets."""
     assumptions: tuple[str, ...] = ()
 
-    def failure_probability(self, ages: Floats, years: float, factor: float) -> Floats:
+
+@dataclass(frozen=True)
+class ServiceLife:
+    """The reliability curve of a unit, whose members fail in series. A `factor` of None leaves each its
+    own."""
+
+    members: tuple[Member, ...]
+
+    def hazard(self, years: Floats, factor: float | None) -> Floats:
+        """Find the cumulative hazard at each age."""
+        return np.asarray(
+            sum(each.count * each.hazard(years, factor or each.own_factor) for each in self.members)
+        )
+
+    def failure_probability(self, ages: Floats, years: float, factor: float | None) -> Floats:
         """Find 1 − R(a + years) / R(a) for each age a. A unit that should long have failed fails for sure."""
         now, then = self.hazard(ages, factor), self.hazard(ages + years, factor)
-        return np.where((then <= now) & (now > 30), 1.0, -np.expm1(np.minimum(now - then, 0.0)) + 0.0)
+        return np.where((then <= now) & (now > _SATURATED), 1.0, -np.expm1(np.minimum(now - then, 0.0)) + 0.0)
 
-    def remaining_b10_years(self, age: float, factor: float) -> float:
+    def remaining_b10_years(self, age: float, factor: float | None) -> float:
         """Find the x for which R(age + x) / R(age) = 0.9."""
         now = float(self.hazard(np.array([age]), factor)[0])
-        if now > 30 and self.hazard(np.array([2 * age]), factor)[0] <= now:
+        if now > _SATURATED and self.hazard(np.array([2 * age]), factor)[0] <= now:
             return 0.0
 
         def failed(years: Floats) -> Floats:
@@ -125,7 +142,7 @@ class ServiceLife:
         return float(lives.lives(failed, [0.1])[0])
 
 
-def service_life(run: Run) -> ServiceLife:
+def member_of(run: Run, count: int = 1) -> Member:
     """Find the curve of a run that has reached its damage, by the study's own reliability method."""
     keys, system = run.study.reliability, run.study.system
     groups = [
@@ -154,7 +171,7 @@ def service_life(run: Run) -> ServiceLife:
         hazard = _Rebuilt(converter)
     else:
         hazard = _Stretched.of(converter.curve(), tail=1e-11, points=400)
-    return ServiceLife(hazard, shapes, own_factor, tuple(notes))
+    return Member(hazard, shapes, count, own_factor, tuple(notes))
 
 
 def spares_for(probabilities: Iterable[float], confidence: float = 0.95) -> int:

@@ -62,12 +62,12 @@ def _values(row: Row) -> int:
 def _body(rows: list[Row]) -> list[Row]:
     """Pick rows that are surely data: the last ones of the width that holds the most values."""
     filled = [row for row in rows if row.width and not row.comment]
-    probed = [row for row in filled[-4 * _PROBED_ROWS :] if _values(row)]
+    probed = [(row, values) for row in filled[-4 * _PROBED_ROWS :] if (values := _values(row))]
     weights: Counter[int] = Counter()
-    for row in probed:
-        weights[len(row.cells)] += _values(row) ** 2 * (4 if kind_of(row.cells[0]) == STAMP else 1)
+    for row, values in probed:
+        weights[len(row.cells)] += values**2 * (4 if kind_of(row.cells[0]) == STAMP else 1)
     width = max(weights, key=weights.__getitem__, default=0)
-    return [row for row in probed if len(row.cells) == width][-_PROBED_ROWS:]
+    return [row for row, _ in probed if len(row.cells) == width][-_PROBED_ROWS:]
 
 
 def _column_kinds(body: list[Row]) -> list[str]:

@@ -28,7 +28,10 @@ class Row:
     @property
     def width(self) -> int:
         """The count of cells up to the last that is not empty."""
-        return next((index for index in range(len(self.cells), 0, -1) if self.cells[index - 1]), 0)
+        width = len(self.cells)
+        while width and not self.cells[width - 1]:
+            width -= 1
+        return width
 
 
 def delimiter(separator: str) -> str:

@@ -7,14 +7,14 @@ import pytest
 from scipy import optimize, stats
 
 from wearout.reliability.field_record import Cohort, constant_rate, field_factor, observed_hazard
-from wearout.reliability.in_service import ServiceLife, spares_for
+from wearout.reliability.in_service import Member, ServiceLife, spares_for
 
 
 def life(b10_years, shape=2.5, rate=0.0, simple=True):
     def hazard(years, factor):
         return -math.log(0.9) * (years / (factor * b10_years)) ** shape + rate * years
 
-    return ServiceLife(hazard, (shape,) if simple and not rate else None)
+    return ServiceLife((Member(hazard, (shape,) if simple and not rate else None),))
 
 
 def cohort(life, ages, failed, worn=False):

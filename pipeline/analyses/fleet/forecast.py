@@ -73,13 +73,17 @@ class Forecast:
         """The field factor under which the forecasts are made, or None where each study's own holds."""
         return self.estimate.factor if self.calibrate else None
 
+    @property
+    def _own_factors(self) -> set[float]:
+        return {member.own_factor for log in self._rows_by_log for member in log.life.members}
+
     def risks(self, years: float, factor: float | None) -> dict[int, float]:
         """Find the probability that each running unit fails within `years`, by its row."""
         risks: dict[int, float] = {}
         for log, rows in self._rows_by_log.items():
             if running := [row for row in rows if self.units.rows[row].status == "running"]:
                 ages = np.array([self.units.rows[row].age_years for row in running])
-                found = log.life.failure_probability(ages, years, factor or log.life.own_factor)
+                found = log.life.failure_probability(ages, years, factor)
                 risks |= zip(running, found.tolist(), strict=True)
         return risks
 
@@ -136,7 +140,7 @@ class Forecast:
         if isinstance(log, InputError):
             return fields | {"error": str(log)}
         if risk is not None:
-            years = log.life.remaining_b10_years(unit.age_years, self.applied_factor or log.life.own_factor)
+            years = log.life.remaining_b10_years(unit.age_years, self.applied_factor)
             fields["remaining_b10_years"] = years if math.isfinite(years) else None
         return fields | {
             "consumed": unit.age_years * log.damage_per_year,
@@ -177,7 +181,7 @@ class Forecast:
             yield (
                 "The record shows no wear-out, so there is nothing to calibrate. The forecast is the study's."
             )
-        own = {log.life.own_factor for log in self._rows_by_log}
+        own = self._own_factors
         if not self.applied_factor and (max(own) < (low or 0) or min(own) > (high or math.inf)):
             length = "longer" if max(own) < (low or 0) else "shorter"
             remedy = " `calibrate` corrects it." if factor else ""
@@ -210,7 +214,7 @@ class Forecast:
                 yield sentence
 
     def _assumptions(self) -> list[str]:
-        own = {log.life.own_factor for log in self._rows_by_log} - {1.0}
+        own = self._own_factors - {1.0}
         found = [*_ASSUMPTIONS, *(sentence for log in self._rows_by_log for sentence in log.assumptions)]
         if own:
             found.append(

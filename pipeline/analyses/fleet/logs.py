@@ -12,12 +12,14 @@ from wearout.engine.cluster import workers_at
 from wearout.engine.many import Batch, Progress
 from wearout.errors import InputError, UnknownKeyError
 from wearout.profiles.files import expand
-from wearout.reliability.in_service import ServiceLife, service_life
-from wearout.results import caveats
-from wearout.stages.run import Run
+from wearout.reliability.in_service import ServiceLife, member_of
+from wearout.results.caveats import THESIS_CAVEAT
+from wearout.results.summary import summarize
+from wearout.stages.product import DesignRun
 from wearout.store.folder import Folder
-from wearout.study.loading import Setup, StudySource, load_study
+from wearout.study.loading import StudySource
 from wearout.study.merging import flattened
+from wearout.study.product import Design, load_design
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,24 +37,25 @@ class Log:
     assumptions: list[str]
 
 
-def _log_of(run: Run) -> Log:
+def _log_of(run: DesignRun) -> Log:
     damage, part = max(
-        (each.damage_per_year, part)
-        for group in run.damage.groups
+        (each.damage_per_year, member.setup.place.part(part))
+        for member in run.members
+        for group in member.damage.groups
         for part, main in group.items()
         for each in (main, *(main.further or {}).values())
     )
-    life, warnings = service_life(run), caveats.warnings(run)
-    if run.study.reliability.method == "thesis":
-        warnings.append(caveats.THESIS_CAVEAT)
+    members, summary = tuple(member_of(each, each.setup.place.count) for each in run.members), summarize(run)
+    if any(each.study.reliability.method == "thesis" for each in run.members):
+        summary["warnings"].append(THESIS_CAVEAT)
     return Log(
-        life,
+        ServiceLife(members),
         damage,
         part if damage else None,
-        sum(each.profile.duration_s for each in run.runs),
+        summary["profile"]["duration_s"],
         bool(run.computed),
-        warnings,
-        [*caveats.assumptions(run), *life.assumptions],
+        summary["warnings"],
+        [*summary["assumptions"], *(sentence for each in members for sentence in each.assumptions)],
     )
 
 
@@ -72,13 +75,13 @@ def _files(pattern: str, folder: Path) -> list[Path]:
 
 def _setup(
     study: StudySource, unit: Unit, folder: Path, settings: Mapping[str, Any], model: Any
-) -> Setup | InputError:
+) -> Design | InputError:
     own = dict(unit.settings)
     for key, value in unit.settings.items():
         if key.endswith("file") and (beside := folder / str(value).replace("\\", "/")).is_file():
             own[key] = str(beside)
     try:
-        return load_study(study, {**settings, **own}, profile=_files(unit.file, folder), model=model)
+        return load_design(study, {**settings, **own}, profile=_files(unit.file, folder), model=model)
     except UnknownKeyError:
         raise
     except InputError as error:
@@ -111,7 +114,9 @@ class Logs:
             duty: _setup(study, unit, units.folder, settings, model) for duty, unit in examples.items()
         }
         _require_one(self._variants, self._names)
-        self.study_name = next(each.name for each in self._variants.values() if isinstance(each, Setup))
+        self.study_name = next(
+            each.name for each in self._variants.values() if not isinstance(each, InputError)
+        )
 
     def run(self, folder: Folder, scheduler: str | None, progress: Progress | None) -> list[Log | InputError]:
         """Give each unit's `Log`, or else its fault. The work is done here, or on the cluster of
