@@ -143,7 +143,7 @@ def visit(address, width=1366, height=768, **options):
     complaints = []
 
     def requested(request):
-        if not request.url.startswith((url, "data:", "blob:")):
+        if not request.url.startswith((url.partition("?")[0], "data:", "blob:")):
             complaints.append(f"Requested {request.url}")
 
     with (

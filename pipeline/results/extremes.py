@@ -13,6 +13,8 @@ from wearout.streaming.overview import PICKS_IN_STRETCH, USUAL_ABOVE, USUAL_SHAR
 
 _USUAL_FROM_S = 7 * 86_400
 """A shorter part of a profile is looked at for its detail, and so gets more stretches and no quartiles."""
+_FEWEST_BUCKETS, _QUICKLY_READ = 64, 1_000_000
+"""A quick chart takes the overview where its span has more buckets and more samples than these."""
 
 
 class Extremes(NamedTuple):
@@ -32,18 +34,24 @@ def overview_of(run: Run, stage: str) -> Mapping[str, Any]:
     return overview
 
 
-def extremes(run: Run, stage: str, span: range, most: int, cuts: NDArray[np.int64]) -> Extremes:
+def extremes(
+    run: Run, stage: str, span: range, most: int, cuts: NDArray[np.int64], quick: bool = False
+) -> Extremes:
     """Reduce a span to about `most` stretches at most, none of which reaches across one of the `cuts`.
 
-    The stage's overview serves for the whole profile, and where the series was not kept.
+    The stage's overview serves for the whole profile, and where the series was not kept. With `quick` it
+    also serves for any span that it divides finely enough.
     """
     cuts = cuts[(cuts > span.start) & (cuts < span.stop)]
     whole = len(span) == run.profile.samples
     usual = len(span) > USUAL_ABOVE and (whole or len(span) * run.profile.shape.step_s >= _USUAL_FROM_S)
     if stage != "losses":
-        too_coarse = cuts.size or (overview_of(run, stage)["bucket_samples"] > 1 and len(span) <= most)
+        bucket = overview_of(run, stage)["bucket_samples"]
+        too_coarse = cuts.size or (bucket > 1 and len(span) <= most)
         if run.stages[stage].path is None or (whole and not too_coarse):
             return kept_extremes(run, stage, span, most, usual)
+        if quick and not too_coarse and len(span) > max(_FEWEST_BUCKETS * bucket, _QUICKLY_READ):
+            return kept_extremes(run, stage, span, most)
     starts = np.arange(span.start, span.stop, -(-len(span) // (USUAL_STRETCHES if usual else most)))
     return _read_extremes(run, stage, np.union1d(starts, [*cuts, span.stop]), usual)
 

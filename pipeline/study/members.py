@@ -152,11 +152,15 @@ def _common(layers: Sequence[Layer]) -> tuple[list[Layer], dict[str, float], lis
     return common, relative, [each for each in assumed.values() if each]
 
 
-def _study_of(member: Member, folder: Path, where: str, key: str) -> tuple[Layer, Path]:
+def _study_of(member: Member, entry: _Entry, where: str, key: str) -> tuple[Layer, Path | None]:
     """Read a member's study, and say which file that is. It is sought beside the product, then as written."""
+    if member.study is None:
+        if not any("converter" in layer.values for layer in entry.layers.values()):
+            raise InputError(f"{where}: {key} is missing. Name a study file or a built-in case.", key=key)
+        return Layer(f"{where}, member '{member.name}'", {}, entry.folder), None
     study: str | Path = member.study
     with contextlib.suppress(OSError, ValueError):
-        if (beside := folder / member.study.replace("\\", "/")).is_file():
+        if (beside := entry.folder / member.study.replace("\\", "/")).is_file():
             study = beside
     try:
         layer = find_study(study)
@@ -176,7 +180,7 @@ def members_of(product: Layers) -> Iterator[Layers]:
     table = "".join(f"member.{name}." for name in product.names)
     for entry, member in zip(entries, _checked(entries, where), strict=True):
         key = f"{table}member.{member.name}"
-        first, file = _study_of(member, entry.folder, where, f"{key}.study")
+        first, file = _study_of(member, entry, where, f"{key}.study")
         if file in product.files or len(product.names) >= _DEEPEST:
             fault = "is a member of itself" if file in product.files else f"lies within {_DEEPEST} products"
             raise InputError(
@@ -198,6 +202,6 @@ def members_of(product: Layers) -> Iterator[Layers]:
             product.count * member.count,
             (*product.relative, relative),
             tuple(notes),
-            (*product.files, file),
+            (*product.files, file) if file else product.files,
         )
         yield from members_of(found) if is_product([*own, *over]) else [found]

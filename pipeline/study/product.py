@@ -14,10 +14,10 @@ from wearout.study.members import RELATIVE, Layers, members_of, too_many
 from wearout.study.merging import flattened, is_product, merge, nested
 from wearout.study.study_file import Layer
 
-_OF_THE_PRODUCT = ("profile", "mission", "seed", "uncertainty")
+OF_THE_PRODUCT = ("profile", "mission", "seed", "uncertainty")
 """A member's own study has no say in these tables, unless all the members' studies agree."""
 _WHICH_PROFILE = ("profile.file", "profile.made_up", "profile.made_up_days")
-_NEVER_OF_ONE_MEMBER = (*_WHICH_PROFILE, "profile.runs_per_year", "profile.repeats", *_OF_THE_PRODUCT[1:])
+_NEVER_OF_ONE_MEMBER = (*_WHICH_PROFILE, "profile.runs_per_year", "profile.repeats", *OF_THE_PRODUCT[1:])
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _duty_keys(layers: Sequence[Layer]) -> dict[str, Any]:
     """Give the values that the layers have in the product's tables. A file is given with its folder."""
     merged = merge(layers)
     values = dict(
-        flattened({table: merged.values[table] for table in _OF_THE_PRODUCT if table in merged.values})
+        flattened({table: merged.values[table] for table in OF_THE_PRODUCT if table in merged.values})
     )
     for key in values.keys() & {"profile.file", "mission"}:
         table = key.partition(".")[0]

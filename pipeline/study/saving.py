@@ -9,7 +9,9 @@ from typing import Any
 
 from wearout.study.curve_keys import clear_within_curves, curve_keys
 from wearout.study.loading import Setup
-from wearout.study.merging import Merged, numbered
+from wearout.study.members import RELATIVE
+from wearout.study.merging import Merged, flattened, nested, numbered, overlay
+from wearout.study.product import OF_THE_PRODUCT, Design, Product
 
 
 def names_a_file(key: str) -> bool:
@@ -67,20 +69,49 @@ def _lines(
             yield from _lines(merged, each, title, f"{prefix}{name}.{number}.", folder)
 
 
-def study_text(setup: Setup, folder: Path | None = None) -> str | None:
-    """Write a study file that gives the same results, and marks the same values as assumed.
-
-    Paths are absolute, except those below `folder`, in which the file is to lie. There is no such file, and
-    the result is None, if a caller gave the profile as a table in memory, or gave a `model`.
-    """
-    if not isinstance(setup.source, list | None) or setup.own_model is not None:
-        return None
+def _whole(setup: Setup) -> Merged:
+    """Give a converter's values in a form that needs no case."""
     merged = copy.deepcopy(setup.written)
     merged.values.pop("case", None)
     # A case's thermal values give way to impedance curves, but would be refused as the user's own.
     if thermal := curve_keys(merged.values, setup.name):
         clear_within_curves(merged, thermal, setup.name)
-    return merged_text(merged, folder)
+    return merged
+
+
+def _whole_product(product: Product) -> Merged:
+    """Write each member out in its own table, and the duty that they share above those."""
+    members = [_whole(each) for each in product.members]
+    own = [dict(flattened(each.values)) for each in members]
+    common = {
+        key: value
+        for key, value in own[0].items()
+        if key.partition(".")[0] in OF_THE_PRODUCT and key not in RELATIVE
+        if all(other.get(key) == value for other in own)
+    }
+    whole = Merged(nested(common) | {"member": []}, members[0].folders, dict(members[0].assumed))
+    for number, (setup, merged) in enumerate(zip(product.members, members, strict=True), 1):
+        values = copy.deepcopy(merged.values)
+        overlay(Merged(), values, nested(dict.fromkeys(common)), "")
+        tables = {name: table for name, table in values.items() if table or name not in OF_THE_PRODUCT}
+        # The name of a member within a member has a dot, which a name of its own may not have.
+        name, count_key = setup.place.name.replace(".", "-"), setup.place.key("count")
+        whole.values["member"].append({"name": name, "count": setup.place.count, **tables})
+        whole.assumed |= {f"member.{number}.{key}": note for key, note in merged.assumed.items()}
+        if any(sentence.startswith(f"{count_key} = ") for sentence in product.assumed):
+            whole.assumed[f"member.{number}.count"] = ""
+    return whole
+
+
+def study_text(design: Design, folder: Path | None = None) -> str | None:
+    """Write a study file that gives the same results, and marks the same values as assumed.
+
+    Paths are absolute, except those below `folder`, in which the file is to lie. There is no such file, and
+    the result is None, if a caller gave the profile as a table in memory, or gave a `model`.
+    """
+    if not isinstance(design.members[0].source, list | None) or design.own_model is not None:
+        return None
+    return merged_text(_whole_product(design) if isinstance(design, Product) else _whole(design), folder)
 
 
 def merged_text(merged: Merged, folder: Path | None) -> str:

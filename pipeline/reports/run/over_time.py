@@ -27,14 +27,22 @@ _MOST_MARKERS = 60
 class Timeline:
     """Draws the series of a run of one profile against a common time axis, in about `most` stretches.
 
-    Time runs as the profile covers it, without its gaps. With `by_clock` it includes them.
+    Time runs as the profile covers it, without its gaps. With `by_clock` it includes them. With `quick`, a
+    long span is drawn from the stored outline, which is coarser but needs no reading.
     """
 
     def __init__(
-        self, run: Run, span: range | None = None, *, by_clock: bool = False, most: int = 360
+        self,
+        run: Run,
+        span: range | None = None,
+        *,
+        by_clock: bool = False,
+        most: int = 360,
+        quick: bool = False,
     ) -> None:
         self._run, self._clock, self._by_clock, self._most = run, Clock.of(run.profile), by_clock, most
         self._span = span = span or range(self._clock.samples)
+        self._quick = quick
         self.extremes = cache(self._extremes)
         self._zero_s = float(self._clock.elapsed_s(span.start)) if by_clock else 0.0
         low_s, high_s = self._seconds(np.array([span.start, span.stop - 1])) + np.array(
@@ -59,7 +67,7 @@ class Timeline:
 
     def _extremes(self, stage: str) -> Extremes:
         cuts = self._clock.cuts if self._by_clock else np.empty(0, np.int64)
-        return extremes(self._run, stage, self._span, self._most, cuts)
+        return extremes(self._run, stage, self._span, self._most, cuts, self._quick)
 
     def stretch_s(self, stage: str) -> float:
         """Give the length of the stretches in which a stage is drawn."""

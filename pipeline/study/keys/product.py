@@ -12,8 +12,9 @@ class Member(Table):
 
     name: str = Field(min_length=1, max_length=40)
     """Its name in results, and in settings such as `member.NAME.heatsink.scale`."""
-    study: str = Field(min_length=1)
-    """A study file, relative to this one, or a built-in case."""
+    study: str | None = Field(default=None, min_length=1)
+    """A study file, relative to this one, or a built-in case. Without one, the member's own keys describe the
+    whole converter."""
     count: int = Field(default=1, ge=1, le=10_000)
     """How many of it there are. Each gets the whole profile, times its own `power.scale`."""
 
