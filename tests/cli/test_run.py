@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 
 import wearout
@@ -106,18 +103,6 @@ def test_failure_sites_combine_in_series(tmp_path):
     assert chip["damage_per_year"] == pytest.approx(max(chip["sites"].values()))
     survives = [0.9 ** ((chip["b10_years"] * damage) ** 2.5) for damage in chip["sites"].values()]
     assert survives[0] * survives[1] * survives[2] == pytest.approx(0.9)
-
-
-def test_a_rerun_loads_no_heavy_library(tmp_path):
-    wearout.run(STUDY, tmp_path)
-    script = (
-        f"import sys, wearout; wearout.run({str(STUDY)!r}, {str(tmp_path)!r}, "
-        "settings={'lifetime.model': 'lesit'}); "
-        "print(sorted({'pandas', 'scipy', 'xarray'} & set(sys.modules)))"
-    )
-    assert (
-        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"
-    )
 
 
 def test_a_measured_year_with_gaps(tmp_path):

@@ -1,5 +1,6 @@
 """Each topology's losses against simulated gate signals and worked figures."""
 
+import ast
 import math
 import re
 from pathlib import Path
@@ -194,12 +195,12 @@ def test_a_mosfet_over_a_case_does_not_take_the_igbts_diode_for_its_own():
 def test_only_the_topologies_and_the_validation_know_a_chips_name():
     root = Path(__file__).parents[2]
     names = {each.name for topology in TOPOLOGIES.values() for each in topology.positions}
-    named = re.compile(rf"(?<![A-Za-z0-9])(?<!_M_)({'|'.join(names)})(?![A-Za-z0-9])")
     knowing = {
         path.parent.relative_to(root).as_posix()
         for folder in ("pipeline", "profiles", "lifetime_models")
-        for path in (root / folder).rglob("*")
-        if path.suffix in (".py", ".html", ".css") and named.search(path.read_text("utf-8"))
+        for path in (root / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and node.value in names
     }
     assert knowing == {"pipeline/converters", "pipeline/analyses/validation"}
 

@@ -245,7 +245,7 @@ def test_a_read_only_installation_compiles_and_says_so(tmp_path):
     )
     assert done.stdout.split() == [str(installed / "__init__.py"), "3.0"], done.stderr
     assert "Compiling" in done.stderr
-    assert not list(installed.rglob("*.kernel"))
+    assert not list(installed.rglob("*.nb[ci]"))
 
 
 @pytest.mark.parametrize("name", ["summary.json", "report.html", "stages"])

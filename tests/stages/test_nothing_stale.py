@@ -62,6 +62,7 @@ def curves(k_per_w):
 STUDY_FILES = {
     "diode.file": (example(*DIODE), example(*DIODE, 'R="0.3"', 'R="0.6"')),
     "lifetime.file": (example(*B10), example(*B10, "e6", "e7")),
+    "lifetime.case.file": (example(*B10), example(*B10, "e6", "e7")),
     "thermal.impedance_file": (curves(1), curves(2)),
 }
 
@@ -113,14 +114,16 @@ def test_a_file_saved_as_the_run_starts_is_not_stored_as_the_former(tmp_path, mo
 @pytest.mark.parametrize("key", STUDY_FILES)
 def test_a_file_of_values_saved_during_a_run_leaves_nothing_stale(tmp_path, monkeypatch, key):
     path = tmp_path / ("side.xml" if key == "diode.file" else "side.csv")
-    settings = WIND | {key: str(path)} | ({"lifetime.model": "table"} if key == "lifetime.file" else {})
+    settings = WIND | {key: str(path)}
+    if key.startswith("lifetime."):
+        settings[key.replace(".file", ".model")] = "table"
     if key == "thermal.impedance_file":
         settings["thermal.impedance_to"] = "heatsink"
 
     def damage(content, out):
         content(path)
         summary = wearout.run("prototype-15kva", tmp_path / out, settings=settings, until="damage").summary
-        return summary["components"]["D1"]["damage_per_year"]
+        return summary["components"]["D1"]["damage_case_per_year" if "case" in key else "damage_per_year"]
 
     former, later = STUDY_FILES[key]
     expected = [damage(content, "fresh") for content in (former, later)]

@@ -31,27 +31,27 @@ def damages(result):
 
 
 @pytest.mark.parametrize(
-    ("samples", "longest_lead_in", "settings"),
+    ("samples", "lead_in_blocks", "settings"),
     [
         (90, None, {}),
         (600, None, {}),
         (2000, None, {}),
-        (600, 20, {}),
+        (600, 1, {}),
         (90, None, CABINET),
         (2000, None, CABINET),
     ],
 )
 def test_every_start_gives_the_life_of_the_tiled_duty(
-    tmp_path, monkeypatch, samples, longest_lead_in, settings
+    tmp_path, monkeypatch, samples, lead_in_blocks, settings
 ):
-    """The lead-in is 800 samples. The shorter one takes several passes."""
+    """The lead-in is 800 samples. One that is held to a single block takes several passes."""
     once = settings | {"profile.repeats": False}
     laps = -(-1500 // samples) + 1
     fewer, more = (run(tmp_path / str(n), np.tile(duty(samples), n), once) for n in (laps, laps + 1))
     expected = damages(more) * (laps + 1) - damages(fewer) * laps
     last_lap = more.table("thermal").to_numpy()[-samples:]
-    if longest_lead_in:
-        monkeypatch.setattr(repeating, "_MOST_LEAD_IN_BLOCKS", longest_lead_in // 128)
+    if lead_in_blocks:
+        monkeypatch.setattr(repeating, "_MOST_LEAD_IN_BLOCKS", lead_in_blocks)
     for turn in (0, 30, 60):
         result = run(tmp_path / f"turn{turn}", np.roll(duty(samples), -turn), settings)
         np.testing.assert_allclose(result.table("thermal"), np.roll(last_lap, -turn, axis=0), atol=0.006)
