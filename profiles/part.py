@@ -111,7 +111,7 @@ class Part:
                 met = arrays.flags(pc.equal(cells[end.index][:-1], cells[start.index][1:]))
                 self.unbroken = np.append(self.unbroken, sample.batch.lines[:-1][met] + (number << LINE_BITS))
         self._in_segments = "duration" in clock
-        self.if_fast, self.doubts = roles.if_fast, roles.doubts
+        self.if_fast, self.if_coarse, self.doubts = roles.if_fast, roles.if_coarse, roles.doubts
         self._double_spaced = np.mean(arrays.blank(cells[0]) & np.isnan(values[self._read[0].index])) > 0.3
 
     def dates(self, beyond_sample: bool = False) -> Cells:

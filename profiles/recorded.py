@@ -330,6 +330,8 @@ class RecordedProfile:
         parts = self._timeline.parts
         notes = Notes(assumptions=list(parts[0].quantities.assumptions))
         notes.doubts += list(dict.fromkeys(doubt for part in parts for doubt in part.doubts))
+        if parts[0].if_coarse and self.step_s >= 60:
+            notes.doubts.append(parts[0].if_coarse)
         notes.warnings += [remark for part in parts for remark in part.remarks] + self._timeline.remarks
         for role, quantity in self.quantities.items():
             own = (part.quantities.by_role.get(role, quantity) for part in parts)

@@ -36,6 +36,8 @@ class Roles:
     """A description of each role that the study has asked for by name."""
     if_fast: str = ""
     """A question to ask if the step proves to be under a minute, as a vehicle's or a machine's would."""
+    if_coarse: str = ""
+    """A doubt to raise if the step proves to be a minute or more."""
 
 
 def ranked(found: list[Heading], rank: Callable[[Heading], Rank]) -> list[Heading]:
@@ -281,6 +283,13 @@ class Chooser:
     def _explain_main(self, main: str) -> None:
         """Say which other kind of profile the table could have been."""
         roles = self._roles
+        if main == "power" and (winds := self._filled("wind")):
+            roles.if_coarse = (
+                "The file has the wind's speed too. If the power is a wind turbine's, its means hide the "
+                "gusts, and can understate the chips' damage several times over. Set profile.wind = "
+                f"{','.join(each.label for each in winds[0])!r} to run on the wind, with its gusts "
+                "regenerated."
+            )
         if main == "wind":
             speed, *others = roles.columns["wind"]
             if not (
