@@ -36,18 +36,14 @@ class StudyWarning(UserWarning):
 class Remark(str):
     """A warning that is fixed text, or that hardly bears on the result at hand.
 
-    Summaries and reports list it like any other, but it is not printed before an answer.
+    Summaries and reports list it like any other, but the command line does not print it.
     """
 
 
 def warn_caller(sentences: Iterable[str]) -> None:
-    """Raise each sentence as a warning, at the line that called the public function which calls this.
-
-    Mere remarks are left to the result and its report.
-    """
+    """Raise each sentence as a warning, at the line that called the public function which calls this."""
     for sentence in sentences:
-        if not isinstance(sentence, Remark):
-            warnings.warn(sentence, StudyWarning, stacklevel=3)
+        warnings.warn(sentence, StudyWarning, stacklevel=3)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -23,6 +23,8 @@ class Override(NamedTuple):
     """The key that does move the quantity, if there is one."""
     harmless: tuple[Any, ...] = (0,)
     """With one of these values, the key says nothing that the run contradicts."""
+    left: str = ""
+    """A sentence on the small effect that the key still has, if it has any."""
 
     def remedy(self) -> str:
         return f" Change {self.instead} instead." if self.instead else ""
@@ -36,7 +38,11 @@ def _voltages(run: Run) -> Iterator[Override]:
     else:
         yield Override("profile.dc_voltage_scale", "the profile has no column of the DC voltage")
         if shape.is_sun and duty_of(study, shape).voltage_varies:
-            yield Override("converter.dc_voltage_v", "the DC voltage follows the array's", "pv.voltage_v")
+            reason = "the DC voltage follows the array's"
+            left = (
+                " It only shapes the ripple and the fits of device files, and a change by that is not real."
+            )
+            yield Override("converter.dc_voltage_v", reason, "pv.voltage_v", left=left)
     if shape.is_sun and study.pv and study.pv.voltage_v:
         yield Override("converter.low_voltage_v", "the low voltage follows the array's", "pv.voltage_v")
     elif "low_voltage_v" in shape.columns:
@@ -104,5 +110,5 @@ def override_warnings(run: Run) -> Iterator[str]:
     changed = {key for layer in run.setup.layers[1:] for key, _ in flattened(layer.values)}
     for key, each in overrides(run).items():
         if key in values and values[key] not in each.harmless:
-            sentence = f"{key} is not in force, since {each.reason}.{each.remedy()}"
+            sentence = f"{key} is not in force, since {each.reason}.{each.left}{each.remedy()}"
             yield Remark(sentence) if written.gives_way(key) and key not in changed else sentence

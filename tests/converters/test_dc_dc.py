@@ -116,7 +116,7 @@ def test_a_solar_array_gives_the_low_voltage(tmp_path):
     assert list(power["low_voltage_v"]) == pytest.approx(low_v, rel=1e-5)
     assert list(power["dc_voltage_v"]) == pytest.approx(np.maximum(low_v, 750), rel=1e-5)
     assert result.summary["pv"]["yield_kwh_per_year"] == pytest.approx(power["p_w"].mean() * 8.76, rel=1e-3)
-    assert "converter.low_voltage_v has no effect" in " ".join(result.summary["warnings"])
+    assert "converter.low_voltage_v is not in force" in " ".join(result.summary["warnings"])
 
 
 def test_reactive_power_is_left_out_and_cancelling_legs_are_warned_of(tmp_path):

@@ -183,7 +183,10 @@ def test_the_damage_is_placed_where_the_machine_works_hardest(tmp_path):
     log = pd.DataFrame({"time_s": range(60), "torque_nm": [0, 40, 40, 0, -250, -250] * 10})
     log["speed_rpm"] = [0, 6000, 6000, 0, 450, 450] * 10
     summary = run(tmp_path, MOTOR, log, "reliability").summary
-    assert "Most of its damage is done at 30 Hz, 450 rpm and -250 N·m." in summary["answer"]
+    assert (
+        "Most of its damage is done at 30 Hz (100 %), 450 rpm (100 %) and -250 N·m (100 %)."
+        in summary["answer"]
+    )
     shares = pd.read_csv(tmp_path / "out/tables/frequencies.csv").set_index("from_hz")["share"]
     assert shares[shares.index <= 30].sum() > 0.99
 
