@@ -28,6 +28,7 @@ nav:
       - solar.md
       - drives.md
       - mmc.md
+      - own-converter.md
       - converters.md
       - cases.md
   - Your data:

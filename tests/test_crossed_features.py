@@ -25,6 +25,8 @@ DUTIES = {
     "wind": ("wind-2mw", {"wind_m_s": (4, 13)}),
     "sun": ("pv-100kw", {"poa_w_m2": (0, 1000)}),
     "drive": ("ev-800v", {"torque_nm": (20, 150), "speed_rpm": (500, 5000), "dc_voltage_v": (700, 820)}),
+    "map": ("resonant-charger", {"p_w": (0, 30e3), "dc_voltage_v": (600, 800)}),
+    "series": ("resonant-charger", {"Q1_w": (0, 30), "D1_w": (0, 35), "C_w": (0, 0.5)}),
 }
 """Each duty has a built-in case, and the columns of its profile with their ranges."""
 
@@ -48,6 +50,10 @@ FEATURES = [
     ("topology", "npc", {"converter.topology": "npc"}, ["wind"]),
     ("topology", "t-type", {"converter.topology": "t-type"}, ["wind"]),
     ("topology", "full-bridge", {"converter.submodule": "full-bridge"}, ["load"]),
+    ("losses", "usual", {}, [duty for duty in DUTIES if duty != "series"]),
+    ("losses", "logged-losses", {"losses": None}, ["series"]),
+    ("ripple", "as-it-is", {}, DUTIES),
+    ("ripple", "half-sine", {"converter.frequency_hz": 50}, ["map", "series"]),
     ("devices", "typed", {}, DUTIES),
     ("devices", "file", {"diode.file": "diode.xml"}, ["load", "sun", "drive"]),
     ("service", "continuous", {"profile.file": "a.csv"}, DUTIES),
@@ -191,13 +197,14 @@ def test_a_sized_value_gives_its_result_in_a_run(study):
 def test_a_sensitivitys_side_equals_its_run(study):
     found = study.call(wearout.sensitivity)
     assert found["base"]["b10_years"] == pytest.approx(study.summary["converter"]["b10_years"], rel=1e-6)
-    (side,) = (row["lower"] for row in found["inputs"] if row["key"] == "power.scale")
-    alone = study.run({"power.scale": side["value"]})
+    key = "heatsink.scale" if "losses" in study.settings else "power.scale"  # A series ignores the load.
+    (side,) = (row["lower"] for row in found["inputs"] if row["key"] == key)
+    alone = study.run({key: side["value"]})
     assert side["b10_years"] == pytest.approx(alone["converter"]["b10_years"], rel=1e-6)
 
 
 def test_more_spares_never_make_an_arm_less_reliable(study):
-    if "p_w" not in pd.read_csv(study.path.parent / "a.csv"):
+    if "q_var" not in pd.read_csv(study.path.parent / "a.csv"):
         pytest.skip("it has no arms")
     years = study.summary["converter"]["b10_years"]
     none, two = (study.call(wearout.redundancy, years=years, spares=count)["reliability"] for count in (0, 2))

@@ -144,6 +144,8 @@ def _keys(tables: list[type[BaseModel]], path: str, listed: set[str]) -> Iterato
                 inside.append(f"\n## `[[{key}]]`" if several else f"\n## `[{key}]`")
                 again = set(Profile.model_fields) if Profile in inner[0].__bases__ else set()
                 inside += [f"\n{text}"] if text else _keys(inner, key, again)
+                if text:  # The text refers to the table's first form, and any further form adds its own keys.
+                    inside += _keys(inner[1:], key, set(inner[0].model_fields) - {"kind"})
             elif text:
                 facts = _facts(table, name)
                 yield f"- `{name}` ({facts}): {text}" if facts else f"- `{name}`: {text}"

@@ -326,8 +326,9 @@ class Answer:
                 "(system.fit)."
             )
             # The handbook knows only silicon IGBTs.
-            if all(chip.material == "si" and chip.kind != "mosfet" for chip in self.layout.chips.values()):
-                years = self.summary["handbook"]["b10_years"]["with_spares"]
+            handbook, chips = self.summary["handbook"], self.layout.chips.values()
+            if handbook and all(chip.material == "si" and chip.kind != "mosfet" for chip in chips):
+                years = handbook["b10_years"]["with_spares"]
                 sentence += f" Handbook rates give a B10 of {capped_life(years, digits=2)} years."
             yield sentence
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from wearout.analyses.sweep.results import LIVES, QUANTITIES
+from wearout.analyses.sweep.results import LIVES, QUANTITIES, is_capacitor
 from wearout.engine.many import Batch, Progress, attempt
 from wearout.errors import InputError
 from wearout.lifetime_models import LifetimeModel
@@ -34,6 +34,7 @@ _NAMES = {
     "profile.dc_voltage_scale": "logged DC voltage",
     "pv.voltage_v": "array's voltage",
     "converter.low_voltage_v": "low side's voltage",
+    "capacitor.voltage_v": "capacitor's own voltage",
     "capacitor.rated_voltage_v": "capacitor's rated voltage",
     "power.scale": "load",
     _EXPONENT: "model's swing exponent",
@@ -143,6 +144,7 @@ def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) 
     return {
         "format": FORMAT,
         "base": base | {"weakest_part": summary["weakest_part"]},
+        "capacitor_wears_first": is_capacitor(summary, summary["weakest_part"]),
         "inputs": sorted(rows, key=lambda row: [-effect(row, life) for life in LIVES]),
         "skipped": [{"name": _NAMES[each.key], "key": each.key, "reason": each.why_not} for each in skipped],
         "warnings": summary["warnings"],

@@ -186,8 +186,9 @@ class Result:
             raise InputError(
                 f"The stage '{stage}' is no series in time. Use `table`, or choose from {samples.SERIES}."
             )
-        run = self._of(member, stage)._checked(
-            samples.stages_read(stage), mission, whole=start is None and end is None
+        owner = self._of(member, stage)
+        run = owner._checked(
+            samples.stages_read(stage, owner._converter.study), mission, whole=start is None and end is None
         )
         clock = Clock.of(run.profile)
         span = clock.span(start, end)

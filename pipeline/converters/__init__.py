@@ -1,5 +1,6 @@
 """One description for each topology. Nothing outside this package knows a chip's name."""
 
+from wearout.converters.custom import Custom
 from wearout.converters.dc_dc import DcDc
 from wearout.converters.mmc import FullBridge, HalfBridge
 from wearout.converters.npc import Npc
@@ -13,5 +14,6 @@ TOPOLOGIES: dict[str, type[Topology]] = {
     "npc": Npc,
     "t-type": TType,
     "dc-dc": DcDc,
+    "custom": Custom,
 }
 SUBMODULES: dict[str, type[Topology]] = {"half-bridge": HalfBridge, "full-bridge": FullBridge}

@@ -38,7 +38,7 @@ class Bridge(Topology):
     drives = True
     modulations: ClassVar[dict[int, tuple[str, ...]]] = {3: ("space-vector", "sine")}
     """The modulations that each number of phases allows, with the default first."""
-    foreign_keys = (
+    foreign_keys: ClassVar[tuple[str, ...]] = (
         *("arm_inductor", "bleeding_resistor", "cabinet", "system.model", "system.submodule"),
         *("system.standby_ratio", "system.voltage_exponent", "system.correlation"),
         "system.maintenance_years",

@@ -12,7 +12,7 @@ from wearout.cycles.ripple.variable import CELLS
 from wearout.cycles.sets import Cycles
 from wearout.errors import OverloadError
 from wearout.kernels.jit import Singles2
-from wearout.losses.period import Period
+from wearout.losses.period import SwitchedPeriod
 from wearout.losses.points import MOTION
 from wearout.losses.series import LossSeries
 from wearout.streaming.streamed import Context
@@ -28,7 +28,7 @@ class VariableCounters:
     `rest_c` is the temperature before and after a profile that is one run.
     """
 
-    def __init__(self, context: Context, period: Period, chip: str, rest_c: float | None) -> None:
+    def __init__(self, context: Context, period: SwitchedPeriod, chip: str, rest_c: float | None) -> None:
         study, step_s = context.study, context.shape.step_s
         network = network_of(study, context.layout, variable_speed=True)
         path, cold = network.chips[chip], rest_c is not None

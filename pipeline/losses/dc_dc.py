@@ -43,6 +43,7 @@ class DcDcLosses(SwitchedLosses):
 
     def losses(self, chunks: Chunks) -> LossSeries:
         losses = super().losses(chunks)
+        assert self._study.capacitor
         ohm = np.float32(esr_ohm(self._study)[-1] / self._study.capacitor.count**2)
         square = self._stage.switched_square(losses.modulation)
         return losses._replace(capacitor_w=ohm * square * losses.current_a**2)

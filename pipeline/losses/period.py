@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +24,39 @@ def table_ratios(study: Study) -> Floats:
     return topology.ratios(grid_of(study) if topology.alternating and not topology.drives else None)
 
 
+class Period(Protocol):
+    """What the ripple methods need to know of any loss that repeats at a fixed frequency."""
+
+    @property
+    def frequency_hz(self) -> float: ...
+
+    @property
+    def max_ratio(self) -> float:
+        """No sample's `ratio` lies further from zero than this."""
+
+    @property
+    def usual_ratio(self) -> float:
+        """The ratio at which the converter delivers real power alone."""
+
+    def window_rad(self, chip: str, ratio: Floats) -> Floats:
+        """Give the part of the period in which a chip conducts."""
+
+
 @dataclass(frozen=True)
-class Period:
-    """The loss waveforms of a study's topology, in the forms that the ripple methods take.
+class HalfSine:
+    """The period of losses of which only the mean is known. Each chip conducts for half of it."""
+
+    frequency_hz: float
+    max_ratio: float = 1.0
+    usual_ratio: float = 0.0
+
+    def window_rad(self, chip: str, ratio: Floats) -> Floats:
+        return np.full_like(ratio, np.pi)
+
+
+@dataclass(frozen=True)
+class SwitchedPeriod:
+    """The `Period` of a study's topology, which also knows the true waveforms of the losses.
 
     They depend on the operating point through the `ratio` of each sample's losses.
     """
@@ -43,16 +74,13 @@ class Period:
 
     @property
     def max_ratio(self) -> float:
-        """No sample's ratio lies further from zero than this."""
         return float(table_ratios(self.study)[-1])
 
     @property
     def usual_ratio(self) -> float:
-        """The ratio at which the converter delivers real power alone."""
         return float(self.study.topology.ratio(np.ones(1), np.array([self.grid.idle_modulation]))[0])
 
     def window_rad(self, chip: str, ratio: Floats) -> Floats:
-        """Give the part of the period in which a chip conducts."""
         return self.study.topology.window_rad(self.study.topology.position(chip), ratio)
 
     def _positions(self, chip: str) -> dict[Position, PositionLosses]:

@@ -48,6 +48,48 @@ def _at_temperature(
         loss_w[i] = max(loss, np.float32(0))
 
 
+@kernel
+def _take_piece(
+    lines: Singles3,
+    chip: int,
+    low_c: float,
+    high_c: float,
+    slow_c: SinglesIn,
+    places: Indices,
+    watts: Singles3,
+) -> bool:
+    """Copy a chip's `lines` to `watts` at those `places` where it is between two temperatures.
+
+    Return whether that changed any line.
+    """
+    changed, slot = False, np.uint32(chip)
+    for i in range(slow_c.size):
+        if low_c <= slow_c[i] < high_c:
+            at = np.uint32(places[i])
+            changed |= watts[i, 1, slot] != lines[at, 1, slot]
+            watts[i, 0, slot], watts[i, 1, slot] = lines[at, 0, slot], lines[at, 1, slot]
+    return changed
+
+
+class Bends(NamedTuple):
+    """The losses of a chunk where each is several straight pieces in its chip's temperature."""
+
+    at_c: Singles
+    """The rising temperatures at which one piece gives way to the next."""
+    lines: Callable[[int], Singles3]
+    """Gives the piece of that number for all samples, laid out as `LossSeries.watts`."""
+
+    def choose(self, watts: Singles3, chip: int, slow_c: SinglesIn, places: Indices | None = None) -> bool:
+        """Write to `watts` the piece that holds at each of `slow_c`, and say whether any has changed."""
+        places = np.arange(slow_c.size, dtype=np.int32) if places is None else places
+        edges_c, changed = [-math.inf, *self.at_c.tolist(), math.inf], False
+        first, last = np.searchsorted(self.at_c, [slow_c.min(), slow_c.max()], side="right").tolist()
+        for piece in range(first, last + 1):
+            low_c, high_c = edges_c[piece : piece + 2]
+            changed |= _take_piece(self.lines(piece), chip, low_c, high_c, slow_c, places, watts)
+        return changed
+
+
 class LossSeries(NamedTuple):
     """The operating points and the losses of one chunk of samples."""
 
@@ -63,6 +105,8 @@ class LossSeries(NamedTuple):
     frequency_hz: NDArray[np.float32] | None = None
     speed_rpm: NDArray[np.float32] | None = None
     torque_nm: NDArray[np.float32] | None = None
+    bends: Bends | None = None
+    """Where the losses are not straight in the temperature, `watts` is only the first of these pieces."""
 
     def chip_w(
         self, chip: int, reference_c: float, slow_c: SinglesIn, places: Indices | None = None
@@ -70,7 +114,12 @@ class LossSeries(NamedTuple):
         """Return a chip's loss at the temperatures `slow_c`, of all samples or only of those in `places`."""
         places = np.arange(slow_c.size, dtype=np.int32) if places is None else places
         loss_w = np.empty_like(slow_c)
-        _at_temperature(self.watts, chip, reference_c, slow_c, places, loss_w)
+        watts = self.watts
+        if self.bends and slow_c.size:
+            watts = np.zeros((slow_c.size, *watts.shape[1:]), np.float32)
+            self.bends.choose(watts, chip, slow_c, places)
+            places = np.arange(slow_c.size, dtype=np.int32)
+        _at_temperature(watts, chip, reference_c, slow_c, places, loss_w)
         return loss_w
 
 

@@ -1,7 +1,7 @@
 """What the engine needs from whatever gives the parts' losses."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from wearout.losses.period import Period
@@ -27,6 +27,8 @@ class LossSource(ABC):
 
     voltage_varies: bool
     """Whether each sample has a DC voltage of its own."""
+    profile_columns: Sequence[str] = ()
+    """The columns of the profile that it reads, beside the power stage."""
 
     @abstractmethod
     def inputs(self, checksum: Checksum) -> dict[str, Any]:

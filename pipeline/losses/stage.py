@@ -4,10 +4,12 @@ Only the table from which the losses follow is stored. Their series would fill m
 together, and can be computed faster than they could be read.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from wearout.losses.dc_dc import DcDcLosses
+from wearout.losses.given import MapLosses, SeriesLosses
 from wearout.losses.series import LossSeries
 from wearout.losses.source import LossSource
 from wearout.losses.switched import SwitchedLosses
@@ -18,8 +20,13 @@ from wearout.streaming.streamed import Chunks, Context, Streamed
 from wearout.study.schema import Study
 
 
-def loss_source(study: Study, shape: Shape) -> LossSource:
-    """Choose what gives the losses of the study's parts."""
+def loss_source(study: Study, shape: Shape, stored: Path | None = None) -> LossSource:
+    """Choose what gives the losses of the study's parts.
+
+    The table of a `stored` losses stage stands in for any file, which may have changed since.
+    """
+    if study.is_custom:
+        return MapLosses(study, shape, stored) if study.losses else SeriesLosses(study, shape)
     if not study.topology.alternating:
         return DcDcLosses(study, shape)
     return SwitchedLosses(study, shape)
@@ -34,7 +41,10 @@ class LossesStage(Streamed):
 
     @staticmethod
     def reads(study: Study) -> tuple[str, ...]:
-        return ("power",)
+        return ("power", "profile") if study.is_custom else ("power",)
+
+    def columns_read(self, stage: str) -> Sequence[str] | None:
+        return self._source.profile_columns if stage == "profile" else None
 
     def tasks(self) -> list[Callable[[Chunks], LossSeries]]:
         return [self._feed]

@@ -15,7 +15,7 @@ from wearout.arrays import Floats
 from wearout.converters.chip_losses import PositionLosses
 from wearout.converters.topology import Position, Topology
 from wearout.errors import OverloadError
-from wearout.losses.period import Period, table_ratios
+from wearout.losses.period import Period, SwitchedPeriod, table_ratios
 from wearout.losses.points import Points, of_drive, on_grid
 from wearout.losses.positions import position_losses
 from wearout.losses.series import Coefficients, LossSeries, LossTable
@@ -102,6 +102,7 @@ def _moments(
 
 def esr_ohm(study: Study) -> tuple[float, float, float]:
     """Give the capacitor's ESR at f, at 2f and at the switching frequency, for which that at 2f stands in."""
+    assert study.capacitor
     first, second = study.capacitor.esr_ohm or (0.0, 0.0)
     switching = study.capacitor.esr_switching_ohm
     return first, second, second if switching is None else switching
@@ -113,7 +114,8 @@ def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
     The chips' losses are linear in m and the capacitor's quadratic, so a few values of m give them all.
     """
     topology, positions, ratios = study.topology, position_losses(study), table_ratios(study)
-    at_ratios = tuple(ratios.tolist())
+    assert study.capacitor
+    at_ratios, strings = tuple(ratios.tolist()), study.capacitor.count
 
     def means(modulation: float, voltage: float = 1.0) -> Floats:
         return np.array(
@@ -125,9 +127,7 @@ def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
 
     def capacitor_w(modulation: float) -> Floats:
         squares = zip(topology.capacitor_squares(ratios, modulation), esr_ohm(study), strict=True)
-        return (
-            sum((np.asarray(square) * ohm for square, ohm in squares), 0 * ratios) / study.capacitor.count**2
-        )
+        return sum((np.asarray(square) * ohm for square, ohm in squares), 0 * ratios) / strings**2
 
     low = means(0.25)
     in_ratio = np.array_equal(topology.point(ratios, 0.25)[0], topology.point(ratios, 0.75)[0])
@@ -242,7 +242,7 @@ class SwitchedLosses(LossSource):
 
     @property
     def period(self) -> Period | None:
-        return Period(self._study)
+        return SwitchedPeriod(self._study)
 
     def blocking(self, chip: str) -> Blocking:
         position = self._topology.position(chip)
@@ -268,7 +268,8 @@ class SwitchedLosses(LossSource):
             yield "converter.dead_time_s has no effect, since it is computed for MOSFETs' body diodes alone."
 
     def assumptions(self) -> Iterator[str]:
-        if self._study.capacitor.esr_switching_ohm is None and self._topology.arms == 1:
+        capacitor = self._study.capacitor
+        if capacitor and capacitor.esr_switching_ohm is None and self._topology.arms == 1:
             yield (
                 "The capacitor's ESR at the switching frequency is that at 2f (capacitor.esr_switching_ohm)."
             )

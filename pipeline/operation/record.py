@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wearout.errors import InputError
+from wearout.operation.given import wanted_columns
 from wearout.parts import layout_of
 from wearout.profiles.carried import IRRADIANCES
 from wearout.profiles.copied import Copied
@@ -33,8 +34,9 @@ def needs_of(study: Study) -> Needs:
     """Say what a study needs of a profile that is read from a file."""
     dc_voltage_v = study.converter.dc_voltage_v
     voltages = () if study.topology.alternating else ("low_voltage_v", "dc_voltage_v")
+    wanted = wanted_columns(study) if study.is_custom else tuple(Wanted(v, required=False) for v in voltages)
     return Needs(
-        wanted=tuple(Wanted(name, required=False) for name in voltages),
+        wanted=wanted,
         leads=study.leads,
         sun=study.pv is not None,
         humidity=layout_of(study).has_humidity_test,

@@ -1,5 +1,6 @@
 """A converter as a list of parts. Nothing after the losses knows more of a converter than this."""
 
+from wearout.parts.given import given_layout
 from wearout.parts.layout import Layout
 from wearout.parts.switched import switched_layout
 from wearout.study.schema import Study
@@ -7,4 +8,4 @@ from wearout.study.schema import Study
 
 def layout_of(study: Study) -> Layout:
     """List the parts of the study's converter."""
-    return switched_layout(study)
+    return given_layout(study) if study.is_custom else switched_layout(study)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from wearout.converters.chip_losses import InductorLosses
 from wearout.study.keys import parts as keys
+from wearout.study.keys.given import GivenChip
 from wearout.study.merging import flattened
 
 
@@ -24,11 +25,11 @@ class Part:
     count: int
     table: str
     """The name of the study's table that describes it."""
-    keys: keys.Device | keys.Capacitor
+    keys: keys.Device | GivenChip | keys.Capacitor
     """That table."""
     rated_v: float | None
     voltage: float
-    """The highest voltage that it holds, in parts of the submodule's."""
+    """The highest voltage that it holds, in parts of the submodule's. It is 0 where that is not known."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +37,7 @@ class Chip(Part):
     """A semiconductor on the submodule's heatsink."""
 
     kind: Literal["igbt", "mosfet", "diode"]
-    keys: keys.Device
+    keys: keys.Device | GivenChip
 
     @property
     def material(self) -> Literal["si", "sic"]:
@@ -58,7 +59,7 @@ class Layout:
 
     parts: Mapping[str, Part]
     """The chips and then the capacitor, in the order in which the stages hold them."""
-    devices: Mapping[str, keys.Device]
+    devices: Mapping[str, keys.ChipKeys]
     """The study's tables of devices that are in use, by their names. A body diode has one, but is no part."""
     outline: str
     """The converter in a few words, such as "a two-level bridge with sine modulation"."""

@@ -27,6 +27,7 @@ def _chip(study: Study, name: str) -> Chip:
 
 def _capacitor(study: Study) -> Capacitor:
     keys, banks = study.capacitor, study.topology.banks
+    assert keys
     in_series = keys.series or 1
     return Capacitor(
         name=CAPACITOR,

@@ -60,10 +60,12 @@ def _handbook_fit(converter: Converter, voltage_v: float) -> dict[str, float]:
     return rates | {"submodule": total}
 
 
-def _handbook(converter: Converter, bare: Converter | None) -> Handbook:
+def _handbook(converter: Converter, bare: Converter | None) -> Handbook | None:
     """Set the handbook's lives beside ours. `bare` is the converter as it wears without spares, if that is
-    known."""
-    study = converter.study
+    known. The handbook has no rate for a diode, nor for a switch whose voltage is not known."""
+    study, chips = converter.study, converter.layout.chips
+    if not (converter.switches and all(chips[name].voltage for name in converter.switches)):
+        return None
     fit = _handbook_fit(converter, converter.layout.cell_voltage_v)
     bare_v = converter.layout.bare_voltage_v
 

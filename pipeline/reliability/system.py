@@ -124,7 +124,7 @@ class Converter:
     def stress(self, name: str, voltage_v: float) -> float:
         """Divide a part's voltage by its rating, where the study gives the submodule `voltage_v`."""
         voltage_v *= self.usual_voltage * self.layout.parts[name].voltage
-        return min(voltage_v / self.rated_v(name), _MAX_STRESS)
+        return min(voltage_v / self.rated_v(name), _MAX_STRESS) if voltage_v else 0.0
 
     def stresses(self, voltage_v: float) -> tuple[float, float]:
         """Give the `stress` of the most stressed switch, and that of the capacitor."""
@@ -171,7 +171,9 @@ class Converter:
     def submodules(self, name: str | None) -> list[Submodule]:
         """Give a submodule of each group. A scheme's own model starts from the wear-out at U_dc /
         required."""
-        voltage = self.layout.cell_voltage_v / self.layout.bare_voltage_v if name else 1.0
+        voltage = (
+            self.layout.cell_voltage_v / self.layout.bare_voltage_v if name and self.layout.modular else 1.0
+        )
         return [
             Submodule.of([*self.wear_modes(group, voltage).values(), *self.random_modes])
             for group in self.groups

@@ -5,7 +5,6 @@ from typing import Any
 
 from wearout.analyses.sensitivity import SIDES, changes, effect
 from wearout.analyses.sweep.results import LIVES
-from wearout.constants import CAPACITOR
 from wearout.reports.charts.axes import Axis
 from wearout.reports.charts.bars import tornado
 from wearout.reports.page import Block, Bullets, Figure, Highlight, Page, Section
@@ -85,9 +84,9 @@ def _answer(result: dict[str, Any], name: str) -> str:
 
 def page(name: str, result: dict[str, Any]) -> Page:
     base = result["base"]
-    shown = list(LIVES) if base["weakest_part"] == CAPACITOR else ["b10_years"]
+    shown = list(LIVES) if result["capacitor_wears_first"] else ["b10_years"]
     answer = [_answer(result, each) for each in shown]
-    if base["weakest_part"] == CAPACITOR:
+    if result["capacitor_wears_first"]:
         answer[1] = (
             f"The capacitor wears first, so what acts only on the chips hardly shows there. {answer[1]}"
         )

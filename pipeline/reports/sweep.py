@@ -14,11 +14,11 @@ from wearout.analyses.sweep.results import (
     PART_QUANTITIES,
     TEXTS,
     column,
+    is_capacitor,
     of_one_type,
     parts,
     quantities,
 )
-from wearout.constants import CAPACITOR
 from wearout.reports import sweep_topologies
 from wearout.reports.page import Block, Bullets, Highlight, Page, Section
 from wearout.reports.sweep_charts import against
@@ -134,7 +134,8 @@ def page(sweep: Sweep) -> Page:
         answer.append(
             f"A rating is broken at {broken:,} of the points, which may fail far sooner than their life says."
         )
-    if by_capacitor := sum(sweep.points[index]["weakest_part"] == CAPACITOR for index in ran):
+    points = [sweep.points[index] for index in ran]
+    if by_capacitor := sum(is_capacitor(each, each["weakest_part"]) for each in points):
         which = "every point" if by_capacitor == len(ran) else f"{by_capacitor:,} of the points"
         answer.append(
             f"The capacitor wears first at {which}. What helps only the chips then shows in the weakest "

@@ -96,7 +96,7 @@ def _beyond_the_rated_power(run: Run) -> Iterator[str]:
             f"The profile exceeds the rating: its peak of {peak_w:,.0f} W is "
             f"{percent(peak_w / power.rated_w)} of power.rated_w."
         )
-    rated_on_grid = power.rated_va or not duty(run).variable_speed
+    rated_on_grid = power.rated_va or duty(run).on_grid
     if power.apparent_va and rated_on_grid and peak_va > max(power.apparent_va, peak_w) * 1.001:
         yield (
             f"The profile exceeds the apparent rating: its peak of {peak_va:,.0f} VA is "
@@ -108,13 +108,20 @@ def _beyond_the_rated_power(run: Run) -> Iterator[str]:
 def _operation(run: Run) -> Iterator[str]:
     power, peak_va = run.study.power, run.power.peak_va
     yield from _beyond_the_rated_power(run)
-    if power.apparent_va and peak_va < power.apparent_va * 0.01:
+    if power.apparent_va and duty(run).has_power and peak_va < power.apparent_va * 0.01:
         has_power = run.profile.extremes.keys() & {"p_w", "p_pu"}
         key = "profile.power_unit" if has_power else "the study's units"
         yield f"The profile's peak of {peak_va:.3g} VA is below 1 % of the rating. Check {key}."
     yield from duty(run).warnings(run.profile, run.power)
     if "losses" in run.stages:
         yield from _losses(run).warnings(run.losses)
+    if "thermal" in run.stages and (known_c := run.losses.known_up_to_c) is not None:
+        for chip in run.layout.chips:
+            if (hottest_c := run.thermal.groups[0][chip].temperature_max_c) > known_c:
+                yield (
+                    f"{chip} reaches {hottest_c:.0f} °C, so its loss is extrapolated beyond the {known_c:g} "
+                    "°C at which the map ends."
+                )
 
 
 def beyond_ratings(run: Run) -> Iterator[Breach]:

@@ -90,10 +90,30 @@ def _surroundings(run: Run) -> Iterator[Override]:
         yield Override("profile.repeats", "each run starts cold (profile.runs_per_year)")
 
 
+def _given_losses(run: Run) -> Iterator[Override]:
+    study, reason = run.study, "the losses are given"
+    if not study.is_custom:
+        return
+    for key in ("capacitor.esr_ohm", "capacitor.esr_switching_ohm"):
+        yield Override(key, reason)
+    if "switching_frequency_hz" not in study.map_axes:
+        yield Override("converter.switching_frequency_hz", f"{reason}, and have no such axis")
+    if not study.losses_follow_load:
+        reason += ", and follow from no power, torque or current"
+        yield Override("power.scale", reason, harmless=(1,))
+        yield Override("profile.scale_to_rated", reason)
+    elif {"p_w", "p_pu", "wind_m_s", "poa_w_m2"}.isdisjoint(run.profile.shape.columns):
+        yield Override("profile.scale_to_rated", "the profile has no power", "power.scale")
+
+
 def overrides(run: Run) -> dict[str, Override]:
     """Find the keys that are in force in none of a run's missions. The profile stage is enough for that."""
     first, *others = (
-        {each.key: each for kind in (_voltages, _power, _surroundings) for each in kind(mission)}
+        {
+            each.key: each
+            for kind in (_voltages, _power, _surroundings, _given_losses)
+            for each in kind(mission)
+        }
         for mission in run.runs
     )
     found = {key: each for key, each in first.items() if all(key in other for other in others)}

@@ -6,21 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.losses.stage import loss_source
+from wearout.losses.stage import LossesStage, loss_source
 from wearout.profiles.blocks import fixed_blocks
 from wearout.profiles.series import Chunk
 from wearout.stages.run import Run
 from wearout.store.parquet import read_rows
 from wearout.store.stages import LONG_STAGES
+from wearout.study.schema import Study
 from wearout.thermal.from_parts import network_of
 
 SERIES = (*LONG_STAGES, "losses")
 _BLOCK_SAMPLES = 200_000
 
 
-def stages_read(stage: str) -> tuple[str, ...]:
-    """Name the stages that a series is read from. The losses are not stored, but follow from two others."""
-    return ("power", "thermal") if stage == "losses" else (stage,)
+def stages_read(stage: str, study: Study) -> tuple[str, ...]:
+    """Name the stages that a series is read from. The losses are not stored, but follow from others."""
+    return (*LossesStage.reads(study), "thermal") if stage == "losses" else (stage,)
 
 
 def path_of(run: Run, stage: str) -> Path:
@@ -30,11 +31,15 @@ def path_of(run: Run, stage: str) -> Path:
 
 
 def _losses(run: Run, span: range) -> Iterator[Chunk]:
-    source, capacitor = loss_source(run.study, run.profile.shape), run.layout.capacitor
+    source, capacitor = (
+        loss_source(run.study, run.profile.shape, run.stages["losses"].path),
+        run.layout.capacitor,
+    )
     network = network_of(run.study, run.layout)
-    blocks = (fixed_blocks(chunks(run, stage, span), _BLOCK_SAMPLES) for stage in stages_read("losses"))
-    for power, thermal in zip(*blocks, strict=True):
-        found, watts = source.losses({"power": power}), {}
+    stages = stages_read("losses", run.study)
+    blocks = (fixed_blocks(chunks(run, stage, span), _BLOCK_SAMPLES) for stage in stages)
+    for *read, thermal in zip(*blocks, strict=True):
+        found, watts = source.losses(dict(zip(stages[:-1], read, strict=True))), {}
         for row, (name, chip) in enumerate(run.layout.chips.items()):
             watts[f"{name}_w"] = found.chip_w(row, chip.keys.reference_c, thermal[f"{name}_c"])
         if capacitor:

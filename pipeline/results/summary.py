@@ -64,7 +64,7 @@ def _energy(run: Run) -> dict[str, Any]:
     """The efficiency is the energy passed on over that energy plus the losses, whichever way it flows."""
     layout, means, cabinet = run.layout, run.losses, run.thermal.cabinet
     submodules = np.bincount(cabinet.group).tolist() if cabinet else [layout.arms * layout.submodules]
-    loss_w = {"chips": 0.0, "capacitors": 0.0}
+    loss_w = {"chips": 0.0, "capacitors": 0.0} if layout.capacitor else {"chips": 0.0}
     for group, number in enumerate(submodules):
         for name, part in layout.parts.items():
             kind = "chips" if name in layout.chips else "capacitors"
@@ -74,12 +74,13 @@ def _energy(run: Run) -> dict[str, Any]:
         loss_w["arm_inductors"] = layout.arms * float(inductor_w)
     if layout.resistor_w:
         loss_w["bleeding_resistors"] = layout.arms * layout.submodules * layout.resistor_w
+    has_power = all(duty_of(each.study, each.profile.shape).has_power for each in run.runs)
     total_w, passed_w = sum(loss_w.values()), means.p_mean_w
     return {
         "loss_mean_w": loss_w,
         "loss_kwh_per_year": total_w * run.hours_per_year / 1000,
-        "throughput_kwh_per_year": passed_w * run.hours_per_year / 1000,
-        "efficiency": passed_w / (passed_w + total_w) if passed_w else None,
+        "throughput_kwh_per_year": passed_w * run.hours_per_year / 1000 if has_power else None,
+        "efficiency": passed_w / (passed_w + total_w) if has_power and passed_w else None,
     }
 
 

@@ -28,6 +28,14 @@ class LossesResult:
     overmodulated_samples: int = 0
     cancelled_share: float | None = None
     """The share of its switching time in which a DC/DC stage's legs cancel each other in the capacitors."""
+    extrapolated_share: float | None = None
+    """The share of the time in which a loss map is extrapolated. This and the rest belong to one mission."""
+    beyond_axes: Mapping[str, Sequence[float]] | None = None
+    """For each axis that the samples leave, their least and greatest value, and then the map's."""
+    known_up_to_c: float | None = None
+    """The highest junction temperature that a loss map has."""
+    negative_shares: Mapping[str, float] | None = None
+    """For each part whose given series is notably negative, the share of its energy that is."""
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:

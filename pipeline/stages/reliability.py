@@ -81,7 +81,8 @@ class Spares(TypedDict):
 class AgainstSpares(TypedDict):
     """The results that speak of other numbers of spares."""
 
-    handbook: Handbook
+    handbook: Handbook | None
+    """It is None where the handbook has no rate for the parts, as where their voltages are not known."""
     spares: Spares
     mission: dict[str, Any] | None
     """The weakest arm under maintenance, where the study asks for it."""

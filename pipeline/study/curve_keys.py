@@ -89,7 +89,9 @@ def _complete_beyond_curves(values: _Table, thermal: Thermal, chips: _Chips, whe
     heatsink = values.get("heatsink", {})
     lacking = []
     if thermal.impedance_to == "case" and "interface" not in values:
-        lacking += [f"{kind}.{CASE_KEY}" for kind, table in chips.values() if CASE_KEY not in table]
+        for name, (kind, table) in chips.items():
+            if CASE_KEY not in table:
+                lacking.append(f"{kind}.{CASE_KEY}" if kind in values else f"chips.{name}.{CASE_KEY}")
     if isinstance(heatsink, dict):
         if thermal.impedance_to == "ambient":
             values["heatsink"] = heatsink | {"foster_k_per_w": [0.0], "foster_tau_s": [1.0]}
@@ -151,13 +153,14 @@ def _fitted_file(
     return {pair: fits[name] for pair, name in assigned.items()}, unused
 
 
-def _checksum(path: Path) -> str:
+def file_checksum(path: Path, key: str) -> str:
+    """Give the checksum of the file that a study's `key` names."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path} cannot be read ({cause}). Check {_FILE_KEY}.", key=_FILE_KEY) from None
+        raise InputError(f"{path} cannot be read ({cause}). Check {key}.", key=key) from None
 
 
 def _couplings(fits: Mapping[tuple[str, str], "CurveFit"], chips: _Chips) -> Iterator[_Table]:
@@ -206,7 +209,7 @@ def apply_curves(merged: Merged, thermal: Thermal, chips: _Chips, where: str) ->
     path, values = Path(thermal.impedance_file), merged.values
     _complete_beyond_curves(values, thermal, chips, where)
     fits, unused = _fitted_file(
-        path, _checksum(path), tuple((name, kind) for name, (kind, _) in chips.items())
+        path, file_checksum(path, _FILE_KEY), tuple((name, kind) for name, (kind, _) in chips.items())
     )
     for name, (_, table) in chips.items():
         own = fits[name, name]

@@ -15,6 +15,8 @@ from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.files import expand
 from wearout.study.device_keys import Peak, fill_devices
+from wearout.study.given_keys import fill_given
+from wearout.study.keys.converter import is_custom
 from wearout.study.members import RELATIVE
 from wearout.study.merging import Merged, flattened, is_product, merge, nested, numbered
 from wearout.study.schema import Study
@@ -225,7 +227,10 @@ def _with_devices(
 ) -> tuple[Study, Merged, list[str], list[str]]:
     """Fill in what the device files give. Return the checked study, its values, warnings and notes."""
     filled = copy.deepcopy(written)
-    warnings, notes = fill_devices(filled, where, peak)
+    if is_custom(filled.values.get("converter")):
+        warnings, notes = fill_given(filled, where)
+    else:
+        warnings, notes = fill_devices(filled, where, peak)
     return validated(Study, filled.values, where), filled, filled.warnings + warnings, notes
 
 

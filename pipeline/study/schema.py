@@ -5,7 +5,7 @@ import math
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
 from wearout.constants import CAPACITOR, RESISTOR
 from wearout.converters import TOPOLOGIES
@@ -13,6 +13,7 @@ from wearout.converters.topology import Topology
 from wearout.study.chip_kinds import SWITCHES, Kinds, named_kinds, position_kinds
 from wearout.study.keys.converter import Converter, foreign_message
 from wearout.study.keys.duty import Mission, Power, Profile, Site
+from wearout.study.keys.given import GivenChip, Losses
 from wearout.study.keys.machines import Generator, InductionMachine, Machine, Vehicle
 from wearout.study.keys.method import Cycles, Lifetime, Reliability, Ripple, Storage
 from wearout.study.keys.parts import (
@@ -54,15 +55,16 @@ class Study(Table):
     mosfet: Device | None = None
     """Takes the place of `[igbt]`, with the same keys. Beside it, it serves the positions that name its
     kind."""
-    diode: Device
+    diode: Device | None = None
     """Has the keys of `[igbt]`. Beside `[mosfet]` it is the body diode, and has no thermal keys."""
-    chips: dict[str, Device] = Field(default_factory=dict)
+    chips: dict[str, Device | GivenChip] = Field(default_factory=dict)
     """A table `[chips.NAME]` gives the position of that name its own keys, over those of its kind."""
+    losses: Losses | None = None
     thermal: Thermal | None = None
     heatsink: Heatsink
     enclosure: Enclosure = Field(default_factory=Enclosure)
     site: Site = Field(default_factory=Site)
-    capacitor: Capacitor
+    capacitor: Capacitor | None = None
     arm_inductor: ArmInductor | None = None
     bleeding_resistor: BleedingResistor | None = None
     interface: Interface | None = None
@@ -82,6 +84,7 @@ class Study(Table):
         with contextlib.suppress(AttributeError, KeyError, TypeError):
             topology = TOPOLOGIES[data["converter"].get("topology", "mmc").lower()]
             has_mosfets = "mosfet" in data or "mosfet" in named_kinds(data).values()
+            has_mosfets = has_mosfets and bool(topology.positions)
             method = "instantaneous" if has_mosfets and topology.alternating else topology.ripple_method
             if method != Ripple().method:
                 return data | {"ripple": {"method": method} | data.get("ripple", {})}
@@ -112,8 +115,25 @@ class Study(Table):
                 raise ValueError(foreign_message(foreign, topology))
         return data
 
+    @field_validator("chips", mode="before")
+    @classmethod
+    def _chips_of_its_topology(cls, tables: Any, info: ValidationInfo) -> Any:
+        if "converter" not in info.data or not tables:
+            return {}
+        is_given = info.data["converter"].topology == "custom"
+        return TypeAdapter(dict[str, GivenChip] if is_given else dict[str, Device]).validate_python(tables)
+
     @model_validator(mode="after")
-    def _has_its_esr(self) -> Self:
+    def _has_its_capacitor(self) -> Self:
+        if self.is_custom:
+            return self
+        if self.capacitor is None:
+            raise MissingKey("capacitor")
+        if self.losses or self.capacitor.loss or self.capacitor.voltage_v:
+            raise ValueError(
+                '[losses], capacitor.loss and capacitor.voltage_v go with converter.topology = "custom". '
+                "Remove them, or change the topology"
+            )
         squares = self.topology.capacitor_squares(np.zeros(1), 1.0)
         if self.capacitor.esr_ohm is None and (
             np.any(squares[1]) or self.capacitor.esr_switching_ohm is None
@@ -138,7 +158,7 @@ class Study(Table):
 
     @model_validator(mode="after")
     def _has_one_machine(self) -> Self:
-        if self.vehicle and not self.machine:
+        if self.vehicle and not (self.machine or self.is_custom):
             raise ValueError(
                 "[vehicle] needs the [machine] that drives it; `wearout init ev-800v` writes both"
             )
@@ -159,12 +179,18 @@ class Study(Table):
             return ()
         if self.machine:
             return ("speed", "torque", "current")[not self.vehicle :]
+        if self.is_custom:
+            return ("speed", "torque") if self.vehicle else ()
         # Without a grid a log is a drive's, even if it has a power. The others lead to the missing keys.
         off_grid = not (self.converter.grid_voltage_v or self.generator or self.pv)
         return ("current", "power", "wind", "reactive") if off_grid else ()
 
     @model_validator(mode="after")
     def _has_its_chips(self) -> Self:
+        if self.is_custom:
+            return self
+        if self.diode is None:
+            raise MissingKey("diode")
         kinds = self.kinds
         if self.igbt and self.mosfet and not any(each.kind in SWITCHES for each in self.chips.values()):
             raise ValueError(
@@ -203,12 +229,14 @@ class Study(Table):
     def _couples_known_parts(self) -> Self:
         for name in (name for each in self.coupling for name in each.between):
             resistor = () if "bleeding_resistor" in self.topology.foreign_keys else (RESISTOR,)
-            if name not in (known := (*self.parts, *resistor)):
+            if name not in map(str.upper, known := (*self.parts, *resistor)):
                 raise ValueError(
                     f"coupling.between names {name!r}, which should be one of {', '.join(known)}"
                 )
-            if name == RESISTOR and self.bleeding_resistor is None:
+            if name in resistor and self.bleeding_resistor is None:
                 raise ValueError("a coupling names R, so the study needs bleeding_resistor.resistance_ohm")
+        if self.bleeding_resistor and any(c.one_way and c.between[1] == RESISTOR for c in self.coupling):
+            raise ValueError("in a coupling, the resistor R has no temperature of its own. Name it first")
         return self
 
     @property
@@ -222,13 +250,34 @@ class Study(Table):
         return position_kinds(self.topology, tables, {name: each.kind for name, each in self.chips.items()})
 
     @property
+    def is_custom(self) -> bool:
+        """Whether the study gives its chips and their losses, and no topology describes them."""
+        return self.converter.topology == "custom"
+
+    @property
+    def map_axes(self) -> list[str]:
+        """The axes of a custom converter's loss map, if it has one."""
+        return (self.losses and self.losses.axes) or []
+
+    @property
+    def losses_follow_load(self) -> bool:
+        """Whether the losses change when the power, the torque or the current is scaled."""
+        scaled = {"p_w", "p_pu", "q_var", "torque_nm", "current_a"}
+        return not self.is_custom or not scaled.isdisjoint(self.map_axes)
+
+    @property
+    def given_chips(self) -> dict[str, GivenChip]:
+        """The chips of a custom converter, by their names. Any other converter has none."""
+        return {name: keys for name, keys in self.chips.items() if isinstance(keys, GivenChip)}
+
+    @property
     def chip_names(self) -> tuple[str, ...]:
         """The positions that are chips of their own, which a MOSFET's body diode is not."""
-        return self.kinds.chips
+        return tuple(self.chips) if self.is_custom else self.kinds.chips
 
     @property
     def parts(self) -> tuple[str, ...]:
-        return (*self.chip_names, CAPACITOR)
+        return (*self.chip_names, CAPACITOR) if self.capacitor else self.chip_names
 
     def kind(self, position: str) -> Kind:
         return self.kinds.of[position]
@@ -238,4 +287,6 @@ class Study(Table):
         return f"chips.{position}" if position in self.chips else self.kind(position)
 
     def device(self, position: str) -> Device:
-        return self.chips.get(position) or getattr(self, self.kind(position))
+        keys = self.chips.get(position) or getattr(self, self.kind(position))
+        assert isinstance(keys, Device), "A custom converter has no positions."
+        return keys

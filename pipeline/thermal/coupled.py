@@ -238,8 +238,9 @@ def _rows_of_terms(network: Network, width: int) -> tuple[int, NDArray[np.int32]
     Return how many rows heat the chips (the rest heat the capacitor), each term's source of heat, and the
     terms.
     """
-    slots = {name: slot for slot, name in enumerate(network.chips)}
-    slots |= {CAPACITOR: width + _CAPACITOR, RESISTOR: width + _RESISTOR}
+    # A converter that has no capacitor or resistor may have a chip of that name.
+    slots = {CAPACITOR: width + _CAPACITOR, RESISTOR: width + _RESISTOR}
+    slots |= {name: slot for slot, name in enumerate(network.chips)}
     paths = [
         (slots[name], slots[name], 1 / path.copies, path.junction) for name, path in network.chips.items()
     ]
@@ -247,10 +248,10 @@ def _rows_of_terms(network: Network, width: int) -> tuple[int, NDArray[np.int32]
     paths.append((width, width, 1, network.capacitor))
     for mutual in network.mutual:
         number = 1.0
-        if mutual.source == CAPACITOR:
-            number = network.capacitors - 1 if mutual.target == CAPACITOR else network.capacitors
-        elif mutual.source in network.chips:
+        if mutual.source in network.chips:
             number = 1 / network.chips[mutual.source].copies
+        elif mutual.source == CAPACITOR:
+            number = network.capacitors - 1 if mutual.target == CAPACITOR else network.capacitors
         paths.append((slots[mutual.target], slots[mutual.source], number, mutual.foster))
     by_target: list[list[tuple[int, float, float]]] = [[] for _ in range(width + 1)]
     for target, source, number, foster in paths:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from wearout.constants import RESISTOR
 from wearout.parts.layout import Chip, Layout
 from wearout.study.keys import parts as keys
 from wearout.study.schema import Study
@@ -32,14 +31,15 @@ def _chip_path(study: Study, chip: Chip, variable_speed: bool) -> ChipPath:
     return ChipPath(junction, case, chip.keys.reference_c, chip.count)
 
 
-def _mutual(study: Study) -> tuple[Mutual, ...]:
-    found = []
+def _mutual(study: Study, layout: Layout) -> tuple[Mutual, ...]:
+    """A coupling has its parts' names in capitals. Only a part is heated, and not the resistor."""
+    names, found = {name.upper(): name for name in layout.parts}, []
     for coupling in study.coupling:
-        one, other = coupling.between
+        one, other = (names.get(name, name) for name in coupling.between)
         found.append(Mutual(one, other, foster(coupling)))
         if not coupling.one_way and one != other:
             found.append(Mutual(other, one, foster(coupling)))
-    return tuple(each for each in found if each.target != RESISTOR)
+    return tuple(each for each in found if each.target in layout.parts)
 
 
 def network_of(study: Study, layout: Layout, variable_speed: bool = False) -> Network:
@@ -52,6 +52,6 @@ def network_of(study: Study, layout: Layout, variable_speed: bool = False) -> Ne
         capacitor=foster(capacitor.keys) if capacitor else NO_RISE,
         capacitors=capacitor.count if capacitor else 0,
         resistor_w=layout.resistor_w,
-        mutual=_mutual(study),
+        mutual=_mutual(study, layout),
         esr_factor=np.array(curve, np.float64).T.copy() if curve else None,
     )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.arrays import Floats
-from wearout.constants import CAPACITOR, RESISTOR
+from wearout.constants import RESISTOR
 from wearout.errors import OverloadError
 from wearout.losses.series import LossSeries
 from wearout.operation.duties import duty_of
@@ -23,6 +23,7 @@ from wearout.streaming.overview import Overview
 from wearout.streaming.streamed import Checksum, Chunks, Context, Start, Streamed, Unsettled
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
+from wearout.thermal.bends import solved
 from wearout.thermal.cabinet_air import cabinet_air, few_groups, thermal_model
 from wearout.thermal.cases import Cases, case_column, needs_cases
 from wearout.thermal.from_parts import network_of
@@ -170,12 +171,15 @@ class ThermalStage(Streamed):
     ) -> Chunk:
         """Give a chunk's columns, each as [group, sample]."""
         try:
-            temperature_c = self._model.feed(losses, air_c, coolant_c)
+            chips = len(self.context.layout.chips)
+            self._model, temperature_c = solved(self._model, losses, chips, air_c, coolant_c)
         except RunawayError as error:
-            table = "capacitor" if error.part == CAPACITOR else "heatsink"
+            table = "heatsink" if error.part in self.context.layout.chips else "capacitor"
+            p_w = losses.p_w[error.sample]
+            load = f"at P = {p_w:.6g} W " if p_w else ""
             raise OverloadError(
                 f"Thermal runaway of {error.part} at {self.context.moment(self._at + error.sample)}: "
-                f"at P = {losses.p_w[error.sample]:.6g} W it has no stable temperature below 1000 °C. Lower "
+                f"{load}it has no stable temperature below 1000 °C. Lower "
                 f"the thermal resistances ({table}.foster_k_per_w) or the load, or check the values per "
                 "kelvin."
             ) from None

@@ -14,6 +14,7 @@ from wearout.errors import Remark
 from wearout.lifetime_models import LifetimeModel
 from wearout.lifetime_models.chips import for_device
 from wearout.lifetime_models.presets import general_caveats
+from wearout.losses.period import SwitchedPeriod
 from wearout.losses.stage import loss_source
 from wearout.operation.duties import duty_of
 from wearout.parts.layout import Chip, Layout, Part
@@ -81,7 +82,9 @@ class JunctionFatigue(WearOut):
 
     def gathering_inputs(self, study: Study, layout: Layout, shape: Shape) -> dict[str, Any]:
         keys = ("method", "max_error") if study.ripple.method == "pulses" else ("method",)
-        return table_values(study, "cycles") | table_values(study, "ripple", *keys)
+        inputs = table_values(study, "cycles") | table_values(study, "ripple", *keys)
+        # Given losses do not depend on the frequency, so no earlier stage has it.
+        return inputs | table_values(study, "converter", "frequency_hz") if study.is_custom else inputs
 
     def gatherers(self, context: Context, part: Part) -> Callable[[], Gatherer]:
         study, period = context.study, loss_source(context.study, context.shape).period
@@ -89,6 +92,7 @@ class JunctionFatigue(WearOut):
         if period is None:
             counters = partial(PlainCounters, context, rest_c(context))
         elif duty_of(study, context.shape).variable_speed:
+            assert isinstance(period, SwitchedPeriod)
             counters = partial(VariableCounters, context, period, part.name, rest_c(context))
         else:
             ripple = Ripple(study.ripple, context.layout, period)
@@ -141,8 +145,10 @@ def _on_the_damage(run: Run) -> Iterator[str]:
     periodic_share = (damage.damage_periodic_per_year or 0) / (damage.damage_per_year or 1)
     is_half_sine = damage.standstill_share is None and run.study.ripple.method != "instantaneous"
     if is_half_sine and periodic_share > _NOTABLE_SHARE:
+        remedy = 'Set ripple.method = "instantaneous"'
+        if run.study.is_custom:
+            remedy = "Give a series that resolves the period, without converter.frequency_hz,"
         yield (
             f"The ripple's own cycles do {percent(periodic_share)} of the damage of {name}, and with an "
-            'equivalent half-sine that part can be threefold off. Set ripple.method = "instantaneous" to use '
-            "the true loss waveform."
+            f"equivalent half-sine that part can be threefold off. {remedy} to use the true loss waveform."
         )

@@ -166,6 +166,11 @@ def _heading(index: int, label: str, column: Column) -> Heading:
     return Heading(index, label, frozenset(map(_fold, spellings)), words, unit, height_m)
 
 
+def heading_of(index: int, label: str) -> Heading:
+    """Take apart a header that is a single text, as that of a small table is."""
+    return _heading(index, label, Column(label))
+
+
 def _as_described(heading: Heading, column: Column, description: str) -> Heading:
     """Give a heading the meaning that its publisher's name has. A unit that the file states still holds."""
     known = _heading(heading.index, heading.label, Column(description))

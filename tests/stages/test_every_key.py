@@ -135,6 +135,19 @@ BASES = {
         "converter.parallel": 1,
         "igbt.cosmic_fit": COSMIC,
     },
+    "map": {
+        "study": "hardware/map.toml",
+        "profile": {"file": "load.csv", "power_unit": "W"},
+        "losses.map_file": "losses.csv",
+        "converter": {"dc_voltage_v": 700, "frequency_hz": 50},
+        "chips.Q1": {"cosmic_fit": COSMIC, "voltage_v": 400},
+        "capacitor": {"count": 2, "foster_k_per_w": [9], "foster_tau_s": [60], "voltage_v": 400},
+        "capacitor.rated_voltage_v": 450,
+        "capacitor.life_h": 5000,
+        "capacitor.life_at_c": 85,
+        "capacitor.doubling_k": 10,
+        "capacitor.voltage_exponent": 3,
+    },
     "one-phase": {"study": "bridge.toml", **BRIDGE, "converter.phases": 1},
     "npc": {"study": "bridge.toml", **BRIDGE, "converter.topology": "npc", "chips.S2.threshold_v": 0.7},
     "sic": {
@@ -221,6 +234,13 @@ CHANGES = {
     "converter.phases": ("bridge", 1),
     "converter.submodule": ("load", "full-bridge"),
     "chips": ("npc", {"chips.S2.threshold_v": 1.1, "chips.D5.foster_tau_s": [1, 2, 3, 4]}),
+    "chips.Q1.count": ("map", 5),
+    "chips.Q1.kind": ("map", "diode"),
+    "chips.Q1.loss": ("map", "Q5_w + Q1_w"),
+    "chips.Q1.voltage_v": ("map", 500),
+    "capacitor.loss": ("map", "C_w + C_w"),
+    "losses.map_file": ("map", "other-losses.csv"),
+    "losses.axes": ("map", ["dc_voltage_v", "p_w"]),
     "igbt.material": ("bridge", "sic"),
     "diode.material": ("bridge", "sic"),
     "mosfet.material": ("sic", "si"),
@@ -257,6 +277,7 @@ ALSO_IN = {
     ("capacitor.esr", "capacitor.count"): ("one-phase", "dc-dc"),
     ("diode.reference_c", "diode.threshold_v", "diode.switching.energy_j"): ("sic",),
 }
+ALSO_IN_THE_MAP = ("converter.dc_voltage_v", "converter.frequency_hz", "capacitor.count", "power.scale")
 KEYS = sorted((set(all_keys(Study)) - RESOLVED_EARLIER - WHOLE_TABLES) | set(CHANGES))
 
 
@@ -275,6 +296,9 @@ def folder(tmp_path_factory):
     sun = {"time": pd.date_range("2021-03-20", periods=144, freq="10min"), "ambient_c": 20}
     sun["ghi"] = (750 * np.cos((hours - 12) * np.pi / 12)).clip(0) * random.uniform(0.3, 1, 144)
     pd.DataFrame(sun).to_csv(folder / "sun.csv", index=False)
+    for name in ("losses.csv", "other-losses.csv"):
+        points = pd.MultiIndex.from_product([[-9e3, 0, 9e3], [600, 800]], names=["p_w", "dc_voltage_v"])
+        pd.DataFrame(random.uniform(0, 9, (6, 3)), points, ["Q1_w", "Q5_w", "C_w"]).to_csv(folder / name)
     (folder / "rises.csv").write_text("rise_k\n" + "7\n9\n" * 6)
     (folder / "curve.csv").write_text("wind speed [m/s],power [kW]\n2,0\n6,900\n13,2000\n25,2000\n")
     (folder / "b10.csv").write_text(
@@ -316,6 +340,7 @@ def test_a_resumed_run_equals_a_fresh_one(folder, setups, tmp_path, key):
         values = {name: dict(flattened(setup.study.model_dump())).get(key) for name, setup in setups.items()}
         changes = {name: {key: scaled(value)} for name, value in values.items() if value is not None}
         also = next((names for start, names in ALSO_IN.items() if key.startswith(start)), ())
+        also += ("map",) if key in ALSO_IN_THE_MAP else ()
         changes = {name: each for at, (name, each) in enumerate(changes.items()) if not at or name in also}
     assert changes, f"{key} is new: give it a change here"
     for name, change in changes.items():

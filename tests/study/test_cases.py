@@ -20,6 +20,7 @@ CASES = [
     "pv-100kw",
     "pv-boost-25kw",
     "pv-single-phase",
+    "resonant-charger",
     "wind-2mw",
     "wind-30mw",
     "wind-generator",

@@ -23,8 +23,15 @@ def endless(years: float | None) -> float:
     return math.inf if years is None else years
 
 
+def is_capacitor(run: Mapping[str, Any], part: str | None) -> bool:
+    """Tell the capacitor in a summary or a sweep's point from a chip, which may have its name."""
+    return part == CAPACITOR and "ripple_max_k" not in run["components"][part]
+
+
 def _of_chips(run: Mapping[str, Any], name: str) -> list[float]:
-    return [endless(values[name]) for part, values in run["components"].items() if part != CAPACITOR]
+    return [
+        endless(values[name]) for part, values in run["components"].items() if not is_capacitor(run, part)
+    ]
 
 
 QUANTITIES: dict[str, Callable[[Mapping[str, Any]], float]] = {

@@ -86,7 +86,9 @@ def ripple() -> Iterator[Row]:
 def cabinet(folder: Folder) -> Iterator[Row]:
     """A submodule's air is its capacitor's temperature, less the capacitor's own rise."""
     case = "prototype-cabinet"
-    groups, k_per_w = _settled(case, folder), sum(load_study(case).study.capacitor.foster_k_per_w)
+    groups, capacitor = _settled(case, folder), load_study(case).study.capacitor
+    assert capacitor
+    k_per_w = sum(capacitor.foster_k_per_w)
     why = "The case's rises were set from it, at 6.0 kvar, so it validates nothing."
     for name, parts, published in (("coolest", groups[-1], "41"), ("hottest", groups[0], "58")):
         air_c = parts["C"].temperature_mean_c - k_per_w * parts["C"].loss_mean_w

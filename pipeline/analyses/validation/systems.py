@@ -71,6 +71,7 @@ def handbook() -> Iterator[Row]:
         np.full((layout.arms, 1), layout.submodules),
     )
     found = against_spares(Converter(study, [unworn], arms, dict.fromkeys(layout.parts, 40.0)))["handbook"]
+    assert found
     yield Row("IGBT, FIT", found["fit"]["S2"], recomputed="157")
     yield Row("Capacitor, FIT", found["fit"]["C"], recomputed="988")
     why = "40 °C and a 2600 V capacitor are assumed."

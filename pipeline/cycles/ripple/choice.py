@@ -10,7 +10,7 @@ from wearout.cycles.ripple.half_sine import half_sine_k_per_w
 from wearout.cycles.ripple.pulses import Levels, least_levels, pulses_k_per_w
 from wearout.cycles.ripple.series import ChipRipple, RatioRipple
 from wearout.cycles.ripple.waveform import WaveformRipple
-from wearout.losses.period import Period
+from wearout.losses.period import Period, SwitchedPeriod
 from wearout.parts.layout import Layout
 from wearout.study.keys import method
 from wearout.thermal.from_parts import foster
@@ -59,6 +59,7 @@ class Ripple:
         period, keys = self.period, self.layout.chips[chip].keys
         junction, row = foster(keys), list(self.layout.chips).index(chip)
         if self.keys.method == "instantaneous":
+            assert isinstance(period, SwitchedPeriod)
             waveforms = period.waveforms(chip)
             return WaveformRipple(
                 row, keys.reference_c, waveforms, period.grid, junction, period.frequency_hz

@@ -3,6 +3,7 @@
 from wearout.operation.duties.drive import Drive
 from wearout.operation.duties.duty import Duty
 from wearout.operation.duties.generator import Generator
+from wearout.operation.duties.given import Logged, VehicleAlone
 from wearout.operation.duties.load import Load
 from wearout.operation.duties.machine import Machine
 from wearout.operation.duties.solar import Solar
@@ -11,7 +12,7 @@ from wearout.operation.duties.wind import Wind
 from wearout.stages.profile import Shape
 from wearout.study.schema import Study
 
-DUTIES: tuple[type[Duty], ...] = (Solar, Generator, Vehicle, Machine, Wind, Drive, Load)
+DUTIES: tuple[type[Duty], ...] = (Solar, Generator, VehicleAlone, Logged, Vehicle, Machine, Wind, Drive, Load)
 
 
 def duty_of(study: Study, shape: Shape) -> Duty:

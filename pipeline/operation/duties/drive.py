@@ -41,6 +41,9 @@ class Drive(Duty):
     _running = _millivolts = 0
 
     def __post_init__(self) -> None:
+        # Given losses are means over a period, so no later stage follows a custom converter's speed.
+        self.variable_speed = not self.study.is_custom
+        self.on_grid = False
         if not (topology := self.study.topology).drives:
             reason = "is computed at a fixed frequency alone" if topology.alternating else "needs a power"
             raise InputError(
@@ -155,7 +158,7 @@ class Drive(Duty):
     def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
         peak_hz = power.tally(_Fastest).peak_hz
         pulses = self.study.converter.switching_frequency_hz / (peak_hz or 1e-9)
-        if pulses < _FEWEST_PULSES:
+        if self.variable_speed and pulses < _FEWEST_PULSES:
             yield (
                 f"The frequency reaches {peak_hz:.4g} Hz, which leaves {pulses:.2g} pulses in a "
                 "period, too few for the loss model. Check the frequency or the speed, its unit, and "

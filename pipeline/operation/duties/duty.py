@@ -26,8 +26,8 @@ class Duty(ABC):
     study: Study
     shape: Shape
     on_grid: bool = True
-    """This is false in a DC/DC stage, and where the duty only supplies the power for another duty."""
-    variable_speed: ClassVar[bool] = False
+    """This is false where the study has no grid, and where the duty only supplies the power for another."""
+    variable_speed = False
     """Whether its chunks are a drive's samples, and not P and Q on a grid."""
     tables: ClassVar[tuple[str, ...]] = ()
     """The tables of a study that describe this duty."""
@@ -41,6 +41,9 @@ class Duty(ABC):
         self.on_grid = self.on_grid and self.study.topology.alternating
         for key in ("dc_voltage_v", "grid_voltage_v", "frequency_hz"):
             if self.on_grid and getattr(self.study.converter, key) is None:
+                if self.study.is_custom:
+                    self.on_grid = False
+                    continue
                 raise InputError(
                     f"converter.{key} is missing, and a converter on a grid needs it. Add it; or, if the "
                     "profile is a drive's log, name its current in profile.current."
@@ -63,6 +66,11 @@ class Duty(ABC):
     def needs_whole_profile(self) -> bool:
         """Whether `start` reads the profile through."""
         return False
+
+    @property
+    def has_power(self) -> bool:
+        """Whether the power is known. Otherwise P and Q are zero in its chunks, and mean nothing."""
+        return True
 
     @property
     def voltage_varies(self) -> bool:

@@ -101,7 +101,8 @@ class Solar(Duty):
             if pv.voltage_v is not None:
                 own_v = pv.voltage_v * (1 + pv.voltage_per_k * (cells_c - 25))
                 if not self.on_grid:
-                    return power | {"low_voltage_v": np.asarray(own_v, np.float32)}
+                    name = "dc_voltage_v" if study.is_custom else "low_voltage_v"
+                    return power | {name: np.asarray(own_v, np.float32)}
                 needed_v = solar.needed_v(grid_of(study), limit, p_w, power["q_var"])
                 power["dc_voltage_v"] = np.maximum(own_v, needed_v)
                 self._sums["held_w"] += p_w[own_v < needed_v].sum(dtype=np.float64)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wearout.errors import InputError
+from wearout.operation.duties.duty import Duty
 from wearout.operation.duties.machine import Machine
 from wearout.operation.models import vehicle as physics
 from wearout.profiles.series import Chunk
@@ -18,10 +19,9 @@ from wearout.study.schema import Study
 _SLOWEST_LOG_S = 60
 
 
-class Vehicle(Machine):
-    """Turns a vehicle's motion into the torque and speed of its machine."""
+class OnTheRoad(Duty):
+    """Turns a vehicle's motion into the torque and speed of its shaft, for a duty that works from those."""
 
-    tables = ("vehicle", "machine")
     _speeds_um_s = 0
     """Whole numbers add up to the same sum however the series is cut."""
 
@@ -37,10 +37,6 @@ class Vehicle(Machine):
                 "acceleration. Give a drive cycle at about 1 s, or check the unit of its time."
             )
         super().__post_init__()
-
-    @staticmethod
-    def takes(study: Study, shape: Shape) -> bool:
-        return "speed_m_s" in shape.columns
 
     def shaft_inputs(self) -> dict[str, Any]:
         return table_values(self.study, "vehicle")
@@ -73,3 +69,13 @@ class Vehicle(Machine):
         if "grade" not in self.shape.columns:
             yield "The road is level, since the profile has no grade (profile.grade)."
         yield from self.defaults("vehicle", "rolling", "gear_efficiency")
+
+
+class Vehicle(OnTheRoad, Machine):
+    """A vehicle with the machine that drives it."""
+
+    tables = ("vehicle", "machine")
+
+    @staticmethod
+    def takes(study: Study, shape: Shape) -> bool:
+        return "speed_m_s" in shape.columns

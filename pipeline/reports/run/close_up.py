@@ -12,7 +12,7 @@ from wearout.reports.charts.drawing import INK
 from wearout.reports.charts.lines import Mark, Rule, Shade, XYChart
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.run.over_time import Timeline, overlaid
-from wearout.reports.run.profile_charts import CHARTS
+from wearout.reports.run.profile_charts import charts_of
 from wearout.results.clock import Clock
 from wearout.text import duration, fixed, percent
 
@@ -78,7 +78,7 @@ def _figures(chip: str, stretch: Stretch) -> Iterator[Figure]:
     heating = Shade(
         "heating" if stretch.searched_share else "widest range", *timeline.x(max(rise.began, 0), rise.ended)
     )
-    for chart in CHARTS:
+    for chart in charts_of(stretch.run):
         if any(timeline.stage_of(each.column) == "power" for each in chart.traces) and (
             figure := timeline.duty(chart)
         ):

@@ -40,7 +40,7 @@ def _assumptions(run: Run, summary: Mapping[str, Any]) -> dict[str, str]:
         bearing[f"system.mission_years = {keys.mission_years:g} (the default)"] = "spares"
     for sentence in system["schemes"]["assumptions"] if modular else ():
         bearing.setdefault(sentence, "schemes")
-    for sentence in system["handbook"]["assumptions"]:
+    for sentence in system["handbook"]["assumptions"] if system["handbook"] else ():
         bearing.setdefault(sentence, "handbook")
     return bearing
 

@@ -9,7 +9,7 @@ from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.page import Block, Figure, Section
 from wearout.reports.run.missions import of_each_run
 from wearout.reports.run.over_time import Timeline, extent
-from wearout.reports.run.profile_charts import CHARTS
+from wearout.reports.run.profile_charts import charts_of
 from wearout.reports.tables import Column, Table
 from wearout.stages.run import Run
 from wearout.text import duration, fixed, number, percent
@@ -31,7 +31,7 @@ def profile_blocks(run: Run) -> list[Block]:
         )
     if profile.notes.cuts:
         text += " Gaps that were cut out of the record take no room on the time axis."
-    return [text, *(figure for chart in CHARTS if (figure := timeline.duty(chart)))]
+    return [text, *(figure for chart in charts_of(run) if (figure := timeline.duty(chart)))]
 
 
 def _temperature_figures(run: Run) -> list[Figure]:
@@ -67,6 +67,15 @@ def _temperature_table(run: Run, components: Mapping[str, Any]) -> Table:
     return Table("temperatures", "Losses and temperatures", [Column("part", "Part"), *columns], rows, note)
 
 
+def _energy_passed(energy: Mapping[str, Any]) -> str:
+    if energy["throughput_kwh_per_year"] is None:
+        return "The profile has no power, so the efficiency is not known."
+    passed = f"The converter passes on {number(energy['throughput_kwh_per_year'])} kWh a year"
+    if energy["efficiency"] is None:
+        return f"{passed}."
+    return f"{passed}, at an efficiency of {100 * energy['efficiency']:.2f} %."
+
+
 def heat_section(run: Run, summary: Mapping[str, Any]) -> Section:
     components, energy = summary["components"], summary["energy"]
     text = "The curves share one scale."
@@ -84,10 +93,7 @@ def heat_section(run: Run, summary: Mapping[str, Any]) -> Section:
     whole_w = {name.replace("_", " "): loss_w for name, loss_w in energy["loss_mean_w"].items()}
     prefix, unit = ("k", 1e3) if max(whole_w.values()) >= 1e4 else ("", 1.0)
     whole = {"loss": [loss_w / unit for loss_w in whole_w.values()]}
-    note = f"The converter passes on {number(energy['throughput_kwh_per_year'])} kWh a year"
-    note += (
-        "." if energy["efficiency"] is None else f", at an efficiency of {100 * energy['efficiency']:.2f} %."
-    )
+    note = _energy_passed(energy)
     total_w, hours = sum(whole_w.values()), run.hours_per_year
     if run.setup.in_runs:
         note += " Means are over the time in which it runs."

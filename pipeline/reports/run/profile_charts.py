@@ -3,6 +3,8 @@ it."""
 
 from typing import NamedTuple
 
+from wearout.stages.run import Run
+
 
 class Trace(NamedTuple):
     column: str
@@ -47,3 +49,25 @@ CHARTS = (
     Chart("clipping", "Power that the rating clips", "Clipped ({prefix}W)", (Trace("clipped_w", 1),), low=0),
     Chart("dc-voltage", "DC voltage", "DC voltage (V)", (Trace("dc_voltage_v", 2),), if_varies=True),
 )
+
+_OF_ANY_CIRCUIT = {
+    "power": Chart("power", "Power", "P ({prefix}W)", (Trace("p_w", 0),)),
+    "current": Chart("current", "Current", "Current (A)", (Trace("current_a", 0),)),
+    "frequency": Chart("frequency", "Frequency", "Frequency (Hz)", (Trace("frequency_hz", 2),)),
+}
+"""These take the place of charts whose words hold for a bridge, where the circuit is not known."""
+
+
+def charts_of(run: Run) -> list[Chart]:
+    """List the charts for a run of one profile. A custom converter has one for each axis of its map."""
+    if not run.study.is_custom:
+        return list(CHARTS)
+    charts = [_OF_ANY_CIRCUIT.get(chart.name, chart) for chart in CHARTS]
+    if "power" not in run.stages or not run.power.peak_va:
+        charts.remove(_OF_ANY_CIRCUIT["power"])
+    drawn = {"ambient_c", "coolant_c", *(trace.column for chart in charts for trace in chart.traces)}
+    for place, axis in enumerate(run.study.map_axes, 1):
+        if axis not in drawn:
+            label = axis.replace("{", "{{").replace("}", "}}")
+            charts.append(Chart(f"axis-{place}", f"The map's axis {axis}", label, (Trace(axis, 2),)))
+    return charts

@@ -153,7 +153,7 @@ def redundancy_section(run: Run) -> Section:
     mission = system["mission"]
     blocks: list[Block] = [
         *_schemes(system["schemes"], run.study.converter.redundancy),
-        *_spares(system["spares"], system["handbook"]["spares"], _other_voltages(run)),
+        *_spares(system["spares"], run.layout.spares, _other_voltages(run)),
         *([_maintenance_figure(mission)] if mission and len(mission["by_spares"]) > 1 else []),
         _maintenance_table(mission),
     ]
@@ -165,6 +165,8 @@ def redundancy_section(run: Run) -> Section:
 def handbook_section(run: Run) -> Section:
     """Set the life by a handbook's constant failure rates beside that by the mission profile."""
     handbook = run.reliability.system["handbook"]
+    if handbook is None:
+        return Section("Handbook rates", [])
     fit, spares, layout = handbook["fit"], handbook["spares"], run.layout
     lives = {"mission profile": handbook["mission_profile_b10_years"], "handbook": handbook["b10_years"]}
     if 0 in run.reliability.system["spares"].get("left_out", ()):

@@ -19,12 +19,17 @@ _UNTIL_READ_V = 600.0
 """Stands in for a DC voltage that is left to the profile, until the power stage has found it."""
 
 
+def is_custom(converter: Any) -> bool:
+    """Tell whether a `[converter]` table, as it was written, is that of a converter with given losses."""
+    return isinstance(converter, dict) and str(converter.get("topology")).lower() == "custom"
+
+
 class Converter(Table):
     """The circuit. A key of another topology is an error."""
 
     topology: str = "mmc"
-    """The other choices are the [bridges](converters.md) `two-level`, `npc` and `t-type`, and a
-    [DC/DC stage](converters.md#dcdc-stages), `dc-dc`."""
+    """The other choices are the [bridges](converters.md) `two-level`, `npc` and `t-type`, a
+    [DC/DC stage](converters.md#dcdc-stages), `dc-dc`, and [`custom`](own-converter.md), with given losses."""
     dc_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
     """The DC voltage from pole to pole. It is required, unless a drive's profile or a solar array gives
     it."""
@@ -34,7 +39,7 @@ class Converter(Table):
     frequency_hz: float | None = Field(default=None, ge=1e-3, le=1e5)
     """The grid's frequency, which is required likewise."""
     switching_frequency_hz: float = Field(ge=0, le=1e8)
-    """How often each device switches."""
+    """How often each device switches. A custom converter needs none of the required keys."""
     dead_time_s: float | None = Field(default=None, ge=0, le=1)
     """How long a MOSFET's body diode conducts at each switching."""
     parallel: int | None = Field(default=None, ge=1, le=1000)
@@ -72,6 +77,11 @@ class Converter(Table):
         if name.lower() not in TOPOLOGIES:
             raise ValueError(f"it should be {', '.join(map(repr, TOPOLOGIES))}")
         return name.lower()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_switching_where_given(cls, data: Any) -> Any:
+        return {"switching_frequency_hz": 0} | data if is_custom(data) else data
 
     @model_validator(mode="after")
     def _fits_its_topology(self) -> Self:

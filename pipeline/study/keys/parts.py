@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from wearout.constants import CAPACITOR, RESISTOR
+from wearout.constants import CAPACITOR
 from wearout.study.keys.humidity import ChipHumidity, Humidity
 from wearout.study.keys.values import Celsius, Exponent, NotNegative, Pair, Positive, Rating, Signed, Spread
 from wearout.study.validation import Table
@@ -74,12 +74,9 @@ class DeviceFile(Table):
     """The current up to which its curves are fitted, otherwise the profile's peak."""
 
 
-class Device(Foster, DeviceFile):
-    """One chip, as its [datasheet](tutorial.md#2-read-the-datasheet) gives it."""
+class ChipKeys(Foster):
+    """What a study says of any chip, however its losses are found."""
 
-    kind: Kind | None = None
-    """In `[chips.NAME]`, it makes that switch [an IGBT or a MOSFET](converters.md#mixed-switches) whatever
-    the others are."""
     foster_k_per_w: list[NotNegative] = Field(default=[], max_length=MAX_FOSTER_TERMS)
     """The Foster resistances from junction to case, which every chip needs."""
     foster_tau_s: list[Positive] = Field(default=[], max_length=MAX_FOSTER_TERMS)
@@ -91,16 +88,6 @@ class Device(Foster, DeviceFile):
     )
     """The maker's cosmic-ray failure rates as `[[V, FIT], ...]`, for one chip that always blocks, at 25 °C
     and sea level."""
-    reference_c: Celsius
-    """The junction temperature at which the loss values hold."""
-    threshold_v: NotNegative
-    """The on-state line's voltage at zero current."""
-    threshold_v_per_k: Signed = 0
-    """Its change with temperature."""
-    resistance_ohm: NotNegative
-    """That line's slope."""
-    resistance_ohm_per_k: Signed = 0
-    """Its change with temperature."""
     case_to_heatsink_k_per_w: NotNegative | None = None
     """From case to heatsink for one chip, not the whole module. If left out it is 0, with a warning."""
     case_tau_s: Positive = 1
@@ -112,14 +99,6 @@ class Device(Foster, DeviceFile):
     loss_relative_std: Spread = 0
     """The losses' measured spread, which widens the Monte Carlo."""
     humidity: ChipHumidity | None = None
-    switching: PowerLaw | Quadratic = Field(discriminator="model")
-
-    @field_validator("switching", mode="before")
-    @classmethod
-    def _power_law_unless_named(cls, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {"model": "quadratic" if "coefficients" in value else "power-law", **value}
-        return value
 
     @field_validator("cosmic_fit")
     @classmethod
@@ -129,6 +108,32 @@ class Device(Foster, DeviceFile):
         if rows and (rates := [rate for _, rate in sorted(rows)]) != sorted(rates):
             raise ValueError("its rate falls as the voltage rises. Give [[V, FIT], ...], the voltage first")
         return rows and sorted(rows)
+
+
+class Device(ChipKeys, DeviceFile):
+    """One chip, as its [datasheet](tutorial.md#2-read-the-datasheet) gives it."""
+
+    kind: Kind | None = None
+    """In `[chips.NAME]`, it makes that switch [an IGBT or a MOSFET](converters.md#mixed-switches) whatever
+    the others are."""
+    reference_c: Celsius
+    """The junction temperature at which the loss values hold."""
+    threshold_v: NotNegative
+    """The on-state line's voltage at zero current."""
+    threshold_v_per_k: Signed = 0
+    """Its change with temperature."""
+    resistance_ohm: NotNegative
+    """That line's slope."""
+    resistance_ohm_per_k: Signed = 0
+    """Its change with temperature."""
+    switching: PowerLaw | Quadratic = Field(discriminator="model")
+
+    @field_validator("switching", mode="before")
+    @classmethod
+    def _power_law_unless_named(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {"model": "quadratic" if "coefficients" in value else "power-law", **value}
+        return value
 
 
 class Module(Table):
@@ -194,6 +199,11 @@ class Capacitor(Foster):
     """Life goes with the voltage to the minus this power."""
     loss_relative_std: Spread = 0
     """As for a chip."""
+    loss: str | None = None
+    """In a custom converter, the column with one capacitor's watts, otherwise `C_w`."""
+    voltage_v: Rating | None = None
+    """In a custom converter, the voltage across one capacitor, otherwise its share of
+    `converter.dc_voltage_v`."""
     esr_factor: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = Field(
         default=None, min_length=1, max_length=100
     )
@@ -264,8 +274,6 @@ class Coupling(Foster):
             raise ValueError("between names the same part twice. Its own terms belong in its own table")
         if sum(self.foster_k_per_w) < 0:
             raise ValueError("foster_k_per_w sums to less than zero, but one part cannot cool another")
-        if self.one_way and self.between[1] == RESISTOR:
-            raise ValueError("the bleeding resistor has no temperature of its own. Name it first")
         return self
 
 
