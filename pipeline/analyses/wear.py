@@ -44,7 +44,8 @@ def _narrowest(values: Floats, damage: Floats, share: float) -> tuple[float, flo
 def _centre(values: Floats, damage: Floats) -> tuple[float, float]:
     """Find the range with four fifths of the damage, or with half of it if the rest lies far apart."""
     wide, narrow = (_narrowest(values, damage, share) for share in (0.8, 0.5))
-    return narrow if wide[1] - wide[0] > 4 * (narrow[1] - narrow[0]) else wide
+    width = wide[1] - wide[0]
+    return narrow if width > max(4 * (narrow[1] - narrow[0]), min(map(abs, wide))) else wide
 
 
 @dataclass(frozen=True)
