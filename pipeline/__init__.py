@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from wearout.api.reading import read_profile
     from wearout.api.result import Result
     from wearout.api.running import run, status
-    from wearout.api.service import fleet
+    from wearout.api.service import fleet, qualify
     from wearout.api.shown import Findings
     from wearout.api.systems import redundancy, topologies
     from wearout.api.validating import validate
@@ -43,6 +43,7 @@ __all__ = [
     "fit_weibull",
     "fleet",
     "lifetime_models",
+    "qualify",
     "read_profile",
     "redundancy",
     "run",
@@ -70,6 +71,7 @@ _MODULES = {
     "fit_weibull": "reliability.weibull",
     "fleet": "api.service",
     "open": "api.opening",
+    "qualify": "api.service",
     "read_profile": "api.reading",
     "redundancy": "api.systems",
     "run": "api.running",

@@ -34,6 +34,7 @@ COMMANDS = {
     "sweep": f"sweep {WIND} --vary heatsink.scale=1,-1",
     "size": f"size {WIND} --vary heatsink.scale=0.1:9 --target temperature_max_c=70",
     "sensitivity": f"sensitivity {WIND}",
+    "qualify": f"qualify {WIND} --years 20 --passed-cycles 50000",
     "fleet": "fleet prototype-15kva --units {out}/units.csv --years 5 --calibrate --out {out}",
     "device": "device {out}/diode.xml",
     "fit": "fit {out}/b10.csv --model lesit",

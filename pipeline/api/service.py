@@ -8,13 +8,94 @@ from wearout.analyses.arguments import checked_number
 from wearout.analyses.fleet.forecast import Forecast
 from wearout.analyses.fleet.logs import Logs
 from wearout.analyses.fleet.units import read_units
+from wearout.analyses.qualify.plan import Plan
+from wearout.analyses.qualify.question import Question
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, record_file
+from wearout.engine.many import Batch
 from wearout.errors import warn_caller
 from wearout.reports import fleet as fleet_report
+from wearout.reports import qualify as qualify_report
 from wearout.reports.keeping import Brief
 from wearout.store.folder import output_folder
 from wearout.study.loading import StudySource
+from wearout.study.product import load_design
+
+
+def qualify(
+    study: StudySource,
+    years: float | None = None,
+    out: Out = None,
+    *,
+    swing_k: float | None = None,
+    max_c: float | None = None,
+    heating_s: float | None = None,
+    case_swing_k: float | None = None,
+    reliability: float | None = None,
+    confidence: float | None = None,
+    samples: int | None = None,
+    passed_cycles: float | None = None,
+    profile: Any = None,
+    settings: Mapping[str, Any] | None = None,
+    model: Any = None,
+) -> Findings:
+    """Turn years of the mission into the power-cycling test that proves them, or a passed test into years.
+
+    Parameters
+    ----------
+    years : float, optional
+        The years of the mission that the test must stand for. With `passed_cycles` they may be left out.
+    swing_k, max_c, heating_s : float, optional
+        The junction's swing, its highest temperature and the heating time. The defaults are 100 K and 150 °C,
+        in a short test of 2 s and a long one of 30 s.
+    case_swing_k : float, optional
+        The case's swing in the test, which the baseplate solder of `[lifetime.case]` needs.
+    reliability, confidence, samples : optional
+        The reliability of one sample that is to be shown, at which confidence, and by how many samples of
+        which none fails. The defaults are 0.9, 0.9 and 6.
+    passed_cycles : float, optional
+        The cycles that all samples have survived.
+    study, out, profile, settings, model
+        These are as for `run`.
+
+    Returns
+    -------
+    Findings
+        Each of the `tests` has its `test_cycles`, `demonstration_cycles` and `demonstrated_years`, the same
+        by part in `components`, and by published model in `models`. The last test's fields also stand at the
+        top.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> day = {"profile.made_up_days": 1}
+    >>> found = wearout.qualify("prototype-15kva", 20, swing_k=80, heating_s=5, settings=day)
+    >>> round(found["demonstration_cycles"] / found["test_cycles"], 2)
+    1.68
+    """
+    question = Question.checked(
+        years,
+        swing_k=swing_k,
+        max_c=max_c,
+        heating_s=heating_s,
+        case_swing_k=case_swing_k,
+        reliability=reliability,
+        confidence=confidence,
+        samples=samples,
+        passed_cycles=passed_cycles,
+    )
+    setup = load_design(study, settings, profile=profile, model=model)
+    folder = output_folder(out, setup.name)
+    folder.claim(qualify_report.FILES)
+    with progress_bar("runs") as progress, Batch(folder, progress) as batch:
+        summary = Plan(batch.run(setup, until="damage"), question).summary()
+    path = folder.path / qualify_report.FILES[0]
+    summary |= {"answer": qualify_report.answer(summary), "report": str(path)}
+    page = qualify_report.page(setup.name, summary)
+    brief = Brief.of(page, qualify_report.sites_table(summary))
+    folder.write({**qualify_report.files(page, summary), **record_file(path.name, brief)})
+    warn_caller(summary["warnings"])
+    return Findings(summary, brief)
 
 
 def fleet(

@@ -19,6 +19,7 @@ from wearout.version import VERSION
 _COMMANDS = (
     *("demo", "init", "run", "status", "inspect", "stages", "report", "plot", "damage", "sweep", "size"),
     *("sensitivity", "models", "fit", "device", "redundancy", "topologies", "validate", "compare"),
+    "qualify",
     "fleet",
 )
 _MODULES = {"demo": "run", "report": "run", "status": "stages"}

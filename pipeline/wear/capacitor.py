@@ -26,6 +26,7 @@ from wearout.study.merging import table_values
 from wearout.study.schema import Study
 from wearout.text import capped_life
 from wearout.wear.response import Draws, speed_by_rise
+from wearout.wear.trial import Cycling, Trial
 from wearout.wear.way import Gatherer, Samples, Wear, WearOut
 
 ELECTROLYTIC_YEARS = 15
@@ -96,6 +97,10 @@ class Ageing(Wear):
             f"ageing at {np.average(self.temperature_c, weights=self.hours):.0f} °C on average and "
             f"{100 * self.law.voltage_ratio:.0f} % of its rated voltage"
         )
+
+    def trials(self, cycling: Cycling) -> dict[str, Trial]:
+        conditions = f"its rated voltage and a hot spot of {self.law.life_at_c:g} °C"
+        return {"": Trial(self.law.life_h, "h", conditions)}
 
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
         rise_k = self.temperature_c - self.air_c

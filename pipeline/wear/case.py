@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from wearout.cycles.sets import Cycles
@@ -69,6 +70,7 @@ class CaseFatigue(WearOut):
             run.thermal.below_heatsink_c,
             "case, which wear the baseplate solder",
             CASE_CYCLING,
+            attrgetter("case_swing_k"),
         )
 
     def warnings(self, run: Run) -> Iterator[str]:

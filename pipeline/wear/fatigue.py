@@ -1,8 +1,9 @@
 """Fatigue by temperature cycles: Miner's sum under a lifetime model (Zhang, eq 4.3)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +17,12 @@ from wearout.lifetime_models.presets import assumption
 from wearout.stages.damage import Damage
 from wearout.text import number, percent
 from wearout.wear.response import Draws, site_speed, thesis_speed, thinned
+from wearout.wear.trial import Cycling, Trial
 from wearout.wear.way import Wear
 
 _VARIABLES = {"swing_k": "swing", "heating_s": "heating time"}
+_HEATING_TIMES_S = (0.1, 2.0, 30.0, 1000.0)
+"""A model that gives one life for all of these ignores the heating time."""
 
 
 def cycle_damage(model: LifetimeModel, cycles: Cycles) -> Floats:
@@ -41,6 +45,8 @@ class Fatigue(Wear):
     """Where the cycles take place."""
     usual: UsualTests = POWER_CYCLING
     """The ranges of the tests that are usual for that place."""
+    test_swing_k: Callable[[Cycling], float | None] = attrgetter("swing_k")
+    """This finds the swing that a power-cycling test has in that place."""
 
     @property
     def failure_fraction(self) -> float:
@@ -96,6 +102,20 @@ class Fatigue(Wear):
             f"cycles of {' to '.join(dict.fromkeys(number(each, 2) for each in swings_k))} K at its "
             f"{self.place}"
         )
+
+    def trials(self, cycling: Cycling) -> dict[str, Trial]:
+        if (swing_k := self.test_swing_k(cycling)) is None:
+            return {}
+        mean_c, found = cycling.min_c + swing_k / 2, {}
+        for name, site in self.model.sites().items():
+            cycles = site.cycles_to_failure(swing_k, mean_c, [cycling.heating_s, *_HEATING_TIMES_S])
+            flags = site.outside(swing_k, mean_c, cycling.heating_s, self.usual)
+            outside = dict.fromkeys(_VARIABLES.get(each, "temperature") for each in flags if flags[each])
+            ignores_heating = bool(np.isfinite(cycles[0]) and (cycles == cycles[0]).all())
+            found[name] = Trial(
+                float(cycles[0]), "cycles", cycling.in_words(), tuple(outside), ignores_heating
+            )
+        return found
 
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
         return site_speed(self.model.sites()[site], self._few, self.base_c, rise, exponent)

@@ -36,6 +36,7 @@ from wearout.thermal.from_parts import case_k_per_w
 from wearout.thermal.surroundings import Surroundings
 from wearout.wear.moisture import Exposure, humidity_at, saturation
 from wearout.wear.response import Draws, speed_by_rise
+from wearout.wear.trial import Cycling, Trial
 from wearout.wear.way import Gatherer, Samples, Way, Wear, WearOut, weibull_shape
 
 _BOLTZMANN_EV_PER_K, _ZERO_C_K = 8.617333e-5, 273.15
@@ -121,6 +122,10 @@ class Corrosion(Wear):
         humidity_pct = np.average(self.spent.motion["humidity_pct"], weights=damage)
         temperature_c = np.average(self.spent.mean_c, weights=damage)
         return f"humidity, whose damage is done at about {humidity_pct:.0f} % and {temperature_c:.0f} °C"
+
+    def trials(self, cycling: Cycling) -> dict[str, Trial]:
+        keys = self.keys
+        return {"": Trial(self.b10_h, "h", f"{keys.at_c:g} °C, {keys.at_pct:g} % and {keys.at_v:g} V")}
 
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:
         rise_k = self.spent.mean_c - self.base_c

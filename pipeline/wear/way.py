@@ -20,6 +20,7 @@ from wearout.streaming.streamed import Context
 from wearout.study.loading import Setup
 from wearout.study.schema import Study
 from wearout.wear.response import Draws
+from wearout.wear.trial import Cycling, Trial
 
 
 def weibull_shape(setup: Setup, part: Part) -> float:
@@ -80,6 +81,11 @@ class Wear(ABC):
     @abstractmethod
     def in_words(self) -> str:
         """Say what does the damage, in words that can follow "through". There must be some damage."""
+
+    @abstractmethod
+    def trials(self, cycling: Cycling) -> dict[str, Trial]:
+        """Give each site's life in the test that proves it. A site that `cycling` does not load is left
+        out."""
 
     @abstractmethod
     def speed(self, site: str, rise: Floats, exponent: Floats | None) -> Floats:

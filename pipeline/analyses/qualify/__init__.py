@@ -1,0 +1,1 @@
+"""Qualification: the test that a mission needs, and the years that a passed test shows."""
