@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -139,6 +140,11 @@ def decimal_mark(column: list[str], others: OtherColumns, separator: str) -> str
 
 def _from_text(cells: Cells, decimal: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     cells = pc.ascii_trim_whitespace(cells)
+    if decimal == "." and not cells.null_count:
+        # Most columns hold plain numbers alone, which Arrow reads far faster than the patterns below match.
+        with suppress(pa.ArrowInvalid):
+            if np.isfinite(numbers := arrays.view(cells.cast(pa.float64()), np.float64)).all():
+                return numbers.copy(), np.zeros(len(cells), np.bool_)
     other = _OTHER_MARK[decimal]
     plain = rf"^-?([0-9]+|[1-9][0-9]{{0,2}}([{other}][0-9]{{3}})+)([{decimal}][0-9]+)?([eE][-+]?[0-9]+)?$"
     matched = pc.match_substring_regex(cells, plain)
