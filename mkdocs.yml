@@ -42,6 +42,7 @@ nav:
       - results.md
       - comparisons.md
       - design.md
+      - qualify.md
       - fleet.md
   - Reference:
       - study.md
