@@ -42,6 +42,7 @@ nav:
       - results.md
       - comparisons.md
       - design.md
+      - decisions.md
       - qualify.md
       - fleet.md
   - Reference:

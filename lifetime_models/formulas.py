@@ -84,6 +84,11 @@ class Semikron(Formula):
 
     _chip = "igbt"
 
+    @property
+    def chip_factor(self) -> float:
+        """The factor k of the kind of chip that the model holds for."""
+        return float(self.parameters[f"{self._chip}_factor"])
+
     def for_chip(self, kind: Literal["igbt", "diode"]) -> Self:
         if kind == self._chip:
             return self
@@ -98,7 +103,7 @@ class Semikron(Formula):
         b = np.exp(np.maximum((values["t0_k"] - swing_k) / values["lambda_k"], -100.0))
         heating = c + np.exp(gamma * log_heating(heating_s, values["heating_limits_s"]))
         log_cycles = (
-            math.log(values["a"] * values[f"{self._chip}_factor"] / (c + 2.0**gamma))
+            math.log(values["a"] * self.chip_factor / (c + 2.0**gamma))
             + b * (math.log(values["a1"]) - log_swing)
             - values["swing_exponent"] * log_swing
             + values["activation_j"] / values["boltzmann_j_per_k"] * inverse_kelvin(mean_c)

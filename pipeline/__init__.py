@@ -11,6 +11,7 @@ from wearout.version import VERSION
 
 if TYPE_CHECKING:
     from wearout import lifetime_models
+    from wearout.api.choosing import compare_designs
     from wearout.api.comparing import compare_models, compare_profiles
     from wearout.api.cycles import count_cycles, damage
     from wearout.api.design import sensitivity, size, sweep
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from wearout.api.service import fleet, qualify
     from wearout.api.shown import Findings
     from wearout.api.systems import redundancy, topologies
+    from wearout.api.timing import when
     from wearout.api.validating import validate
     from wearout.errors import InputError, StudyWarning
     from wearout.reliability.weibull import Weibull, fit_weibull
@@ -34,6 +36,7 @@ __all__ = [
     "Result",
     "StudyWarning",
     "Weibull",
+    "compare_designs",
     "compare_models",
     "compare_profiles",
     "count_cycles",
@@ -53,6 +56,7 @@ __all__ = [
     "sweep",
     "topologies",
     "validate",
+    "when",
 ]
 
 # Each name is imported on first use, so that the command line starts quickly.
@@ -62,6 +66,7 @@ _MODULES = {
     "Result": "api.result",
     "StudyWarning": "errors",
     "Weibull": "reliability.weibull",
+    "compare_designs": "api.choosing",
     "compare_models": "api.comparing",
     "compare_profiles": "api.comparing",
     "count_cycles": "api.cycles",
@@ -81,6 +86,7 @@ _MODULES = {
     "sweep": "api.design",
     "topologies": "api.systems",
     "validate": "api.validating",
+    "when": "api.timing",
 }
 
 

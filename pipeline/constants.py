@@ -6,6 +6,7 @@ CAPACITOR = "C"
 RESISTOR = "R"
 """The name of a cell's bleeding resistor, which heats others but has no temperature of its own."""
 
+DAY_S = 86_400.0
 YEAR_H = 8760.0
 YEAR_S = YEAR_H * 3600
 

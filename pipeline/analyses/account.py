@@ -8,6 +8,7 @@ from typing import Any
 from wearout.analyses.answer import Answer, OtherModel
 from wearout.analyses.stretch import Stretch, worst_stretch
 from wearout.analyses.wear import Wear, model_of
+from wearout.analyses.worst_days import When, most_damaging_run, when_for_report
 from wearout.lifetime_models import LifetimeModel
 from wearout.reliability.part_lives import chip_shape
 from wearout.stages.run import Run
@@ -48,21 +49,28 @@ class Account:
     """Those cycles in words."""
     stretch: Stretch | None
     """Where they do most harm. It is also None if a stored series cannot be read."""
+    when: When | None
+    """The damage over time, unless the profile is too long for a run's report to count it again."""
 
 
-def account_of(answer: Answer) -> Account:
-    """Complete an answer by the search for its most damaging stretch."""
+def parts_that_matter(answer: Answer) -> list[str]:
+    """Name the part that sets the life, if any does, and then the chip with the most damage."""
+    return list(
+        dict.fromkeys(name for name in (answer.cause, answer.chip) if name in answer.layout.parts and name)
+    )
+
+
+def account_of(answer: Answer, searched: bool = True) -> Account:
+    """Complete an answer. Its most damaging stretch and its worst days are left out unless `searched`."""
     run, chip, wear = answer.run, answer.chip, answer.wear
     stretch = None
-    if wear:
-        missions = run.damage.runs or [{chip: 0.0}]
-        worst = max(range(len(missions)), key=lambda index: missions[index][chip])
+    if wear and searched:
         with contextlib.suppress(OSError):
-            stretch = worst_stretch(run.runs[worst], wear)
+            stretch = worst_stretch(most_damaging_run(run, chip), wear)
     return Account(
         run=run,
         summary=answer.summary,
-        sentences=answer.sentences,
+        sentences=answer.summary["answer"],
         cause=answer.cause,
         way=TITLES[answer.way(answer.cause)] if answer.cause and answer.cause in run.layout.parts else "",
         risks=answer.risks,
@@ -76,4 +84,5 @@ def account_of(answer: Answer) -> Account:
         wear=wear,
         mechanism=answer.mechanism(chip) if wear else "",
         stretch=stretch,
+        when=when_for_report(run, parts_that_matter(answer)) if searched else None,
     )

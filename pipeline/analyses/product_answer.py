@@ -84,7 +84,7 @@ class ProductAnswer:
         return ProductAccount(
             self.run,
             self.summary,
-            self.sentences,
+            self.summary["answer"],
             self.is_unlimited,
             self.cause,
             TITLES,

@@ -2,28 +2,19 @@
 
 import logging
 import math
-from dataclasses import dataclass
 from typing import Any
 
 from wearout.analyses.sizing_search import Search
+from wearout.analyses.sizing_targets import Target, costs
 from wearout.analyses.sweep.grid import is_number
-from wearout.analyses.sweep.results import endless
 from wearout.engine.many import Batch, Progress
-from wearout.errors import InputError, OverloadError, did_you_mean
+from wearout.errors import InputError, OverloadError
 from wearout.results.overrides import overrides
 from wearout.results.summary import summarize
-from wearout.stages.run import Run
+from wearout.stages.product import DesignRun
 from wearout.store.folder import FORMAT, Folder
-from wearout.study.loading import Setup
 from wearout.study.merging import flattened, numbered, plain
-
-TARGETS = {
-    "b1_years": "reliability",
-    "b10_years": "reliability",
-    "temperature_max_c": "thermal",
-    "temperature_peak_c": "cycles",
-}
-"""Each target is listed with the stage that gives it."""
+from wearout.study.product import Design
 
 _USUAL_RUNS = 8
 
@@ -34,47 +25,7 @@ class NoAnswer(InputError):
     answer: dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Target:
-    """A converter life to reach, or a junction temperature, slow or with its ripple, that no chip may
-    pass."""
-
-    name: str
-    value: float
-
-    def __post_init__(self) -> None:
-        if self.name not in TARGETS:
-            raise InputError(f"There is no target '{self.name}'. {did_you_mean(str(self.name), TARGETS)}")
-        if not (is_number(plain(self.value)) and math.isfinite(self.value)) or (
-            self.is_life and self.value <= 0
-        ):
-            kind = "a number of years above zero" if self.is_life else "a temperature in °C"
-            raise InputError(f"The target {self.name} must be {kind}, not {self.value!r}.")
-
-    @property
-    def is_life(self) -> bool:
-        return self.name.endswith("_years")
-
-    def __str__(self) -> str:
-        return f"{self.name} of at {'least' if self.is_life else 'most'} {self.value:g}"
-
-    def read(self, run: Run) -> float | None:
-        if self.is_life:
-            lives = run.reliability.system["converter"]
-            return lives["b1_years"] if self.name == "b1_years" else lives["b10_years"]
-        chips = run.layout.chips
-        if self.name == "temperature_peak_c":
-            return max(parts[chip].peak_c for parts in run.cycles.groups for chip in chips)
-        return max(parts[chip].temperature_max_c for parts in run.thermal.groups for chip in chips)
-
-    def margin(self, result: float | None) -> float:
-        """Give a number that is at least zero where the target is met. Life is straighter as a logarithm."""
-        if not self.is_life:
-            return self.value - endless(result)
-        return math.log(endless(result) / self.value) if result != 0 else -math.inf
-
-
-def _ends(setup: Setup, key: str, low: Any, high: Any) -> list[Setup]:
+def _ends(setup: Design, key: str, low: Any, high: Any) -> list[Design]:
     low, high = plain(low), plain(high)
     if not all(is_number(end) and math.isfinite(end) for end in (low, high)) or low >= high:
         raise InputError(
@@ -83,15 +34,44 @@ def _ends(setup: Setup, key: str, low: Any, high: Any) -> list[Setup]:
     return [setup.varied({key: float(end)}) for end in (low, high)]
 
 
-def _takes_whole_numbers(setup: Setup, key: str) -> bool:
-    value = dict(flattened(numbered(setup.study.model_dump()))).get(key)
+def _within(design: Design, key: str) -> dict[int, str]:
+    """Find the members that a setting reaches, by their places in `members`, with its key in each."""
+    for at, member in enumerate(design.members):
+        for prefix in (member.place.key(""), f"member.{at + 1}."):
+            if prefix and key.startswith(prefix):
+                return {at: key.removeprefix(prefix)}
+    return dict.fromkeys(range(len(design.members)), key)
+
+
+def _takes_whole_numbers(design: Design, key: str) -> bool:
+    at, own = next(iter(_within(design, key).items()))
+    member = design.members[at]
+    value = dict(flattened(numbered(member.study.model_dump())), count=member.place.count).get(own)
     if not is_number(value):
         raise InputError(f"{key} does not hold a number, so it cannot be sized. Use `wearout sweep` for it.")
     return isinstance(value, int)
 
 
+def _refuse_if_overridden(run: DesignRun, key: str) -> None:
+    found = [overrides(run.members[at]).get(own) for at, own in _within(run.setup, key).items()]
+    if all(found) and (override := found[0]):
+        raise InputError(f"{key} cannot be sized, since {override.reason}.{override.remedy()}", key=key)
+
+
+def _cost(
+    design: Design, answer: dict[str, Any], target: Target, batch: Batch
+) -> dict[str, dict[str, float]]:
+    """Run the study as it stands as far as its losses, and compare the summary of the answer with it."""
+    try:
+        return costs(
+            summarize(batch.run(design, "thermal" if target.stage == "thermal" else "cycles")), answer
+        )
+    except OverloadError:
+        return {}
+
+
 def size(
-    setup: Setup,
+    setup: Design,
     key: str,
     low: float,
     high: float,
@@ -105,7 +85,8 @@ def size(
     one crossing at most. Where it holds none, `NoAnswer` is raised.
 
     `result` is the life or temperature at `value`. `ends`, `nearest_miss` and `evaluations` are the runs at
-    both ends, beside the answer, and all in order; each has `value`, `meets`, and `result` or `error`.
+    both ends, beside the answer, and all in order; each has `value`, `meets`, and `result` or `error`. `cost`
+    sets the energies at `value` beside those of the study as it stands.
     """
     ends = _ends(setup, key, low, high)
     whole = _takes_whole_numbers(ends[0], key)
@@ -115,16 +96,14 @@ def size(
 
     def margin(value: float) -> float:
         try:
-            run = batch.run(setup.varied({key: value}), TARGETS[target.name])
+            run = batch.run(setup.varied({key: value}), target.stage)
         except OverloadError as error:
             found, outcome = -math.inf, dict[str, Any](error=str(error))
         else:
-            if override := overrides(run).get(key):
-                raise InputError(
-                    f"{key} cannot be sized, since {override.reason}.{override.remedy()}", key=key
-                )
-            summaries[value], result = summarize(run), target.read(run)
-            found, outcome = target.margin(result), {"result": result}
+            _refuse_if_overridden(run, key)
+            summaries[value] = summarize(run)
+            outcome = target.read(run, summaries[value])
+            found = target.margin(outcome["result"])
         evaluations[value] = {"value": value, "meets": found >= 0, **outcome}
         logging.getLogger("wearout").info(f"tried: {in_words(key, target, evaluations[value])}")
         return found
@@ -132,6 +111,7 @@ def size(
     with Batch(folder, progress, _USUAL_RUNS) as batch:
         batch.share_series(ends)
         value, missed = Search(margin, low, high, whole).crossing() or (None, None)
+        cost = {} if value is None else _cost(setup, summaries[value], target, batch)
     summary = summaries.get(low if value is None else value, {})
     answer = {
         "format": FORMAT,
@@ -139,6 +119,8 @@ def size(
         "target": {target.name: target.value},
         "value": value,
         "result": None if value is None else evaluations[value]["result"],
+        "model": None if value is None else evaluations[value].get("model"),
+        "cost": cost,
         "nearest_miss": None if missed is None else evaluations[missed],
         "ends": [evaluations[low], evaluations[high]],
         "evaluations": list(evaluations.values()),
@@ -156,7 +138,8 @@ def in_words(key: str, target: Target, evaluation: dict[str, Any]) -> str:
             f"{key}={evaluation['value']} overloads the converter ({evaluation['error'].removesuffix('.')})"
         )
     result = "without end" if evaluation["result"] is None else f"= {evaluation['result']:.6g}"
-    return f"{key}={evaluation['value']} gives {target.name} {result}"
+    model = f" ({evaluation['model']})" if evaluation.get("model") else ""
+    return f"{key}={evaluation['value']} gives {target.name} {result}{model}"
 
 
 def _no_answer(answer: dict[str, Any], target: Target) -> NoAnswer:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from wearout.analyses.wear import Wear
 from wearout.arrays import Floats
+from wearout.cycles.rainflow import Rainflow
 from wearout.cycles.sets import COLD_SHARE
 from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.results.clock import Clock
@@ -27,7 +28,6 @@ _LONGEST_RISE_S = 86_400
 """A cycle of the seasons has no close-up. What it rises within this time counts."""
 _SAME_K = 0.05
 _TRACED_CYCLES = 16
-_MOST_ROUNDS = 60
 _BUCKETS_AROUND = 12
 
 Indices = NDArray[np.intp]
@@ -59,27 +59,16 @@ class Stretch(NamedTuple):
 
 
 def _cycles(series: Floats) -> tuple[Indices, Indices, Floats]:
-    """Give the two samples and the count of each rainflow cycle.
-
-    Every round closes all the cycles that their neighbours enclose. The compiled counter is not used, since
-    loading the first kernel would add most of a second to every rerun that only writes a report.
-    """
-    moving = np.flatnonzero(np.diff(series))
-    rising = series[moving + 1] > series[moving]
-    turns = np.concatenate([[0], moving[1:][rising[1:] != rising[:-1]], [series.size - 1]])
-    ones, others = [], []
-    for _ in range(_MOST_ROUNDS):
-        reach = np.abs(np.diff(series[turns]))
-        closed = 1 + np.flatnonzero((reach[1:-1] <= reach[:-2]) & (reach[1:-1] <= reach[2:]))
-        # Of equal neighbours, which share a reversal, every other one closes.
-        first_of_row = np.maximum.accumulate(np.where(np.diff(closed, prepend=-1) > 1, closed, 0))
-        if not (closed := closed[(closed - first_of_row) % 2 == 0]).size:
-            break
-        ones.append(turns[closed])
-        others.append(turns[closed + 1])
-        turns = np.delete(turns, np.append(closed, closed + 1))
-    one, other = np.concatenate([*ones, turns[:-1]]), np.concatenate([*others, turns[1:]])
-    return one, other, np.where(np.arange(one.size) < one.size - (turns.size - 1), 1.0, 0.5)
+    """Give the two samples and the count of each rainflow cycle. A level series has one, of no swing."""
+    counter = Rainflow(whole=True)
+    found = [counter.feed(series), counter.halves()]
+    if not found[1].count.size:
+        return np.array([0]), np.array([series.size - 1]), np.array([0.5])
+    return (
+        np.concatenate([each.first for each in found], dtype=np.intp),
+        np.concatenate([each.second for each in found], dtype=np.intp),
+        np.concatenate([each.count for each in found], dtype=np.float64),
+    )
 
 
 class _Search:

@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from wearout.analyses import requirement
 from wearout.analyses.account import Account, account_of
 from wearout.analyses.answer import Answer
 from wearout.analyses.other_arms import with_other_spares
 from wearout.analyses.product_answer import ProductAnswer
+from wearout.api.documenting import documented
 from wearout.api.product_result import ProductResult
 from wearout.api.progress import progress_bar
 from wearout.api.result import Result
@@ -64,10 +66,12 @@ def outcome_of(run: DesignRun, path: Path | None = None) -> Outcome:
     answers = [Answer(member, its) for member, its in zip(run.members, own, strict=True)]
     for each, answer in zip(own, answers, strict=True):
         each["answer"] = answer.sentences
-    if not isinstance(run, ProductRun):
-        return Outcome(run, summary, answers[0])
-    whole = ProductAnswer(run, summary, dict(zip(summary["members"], answers, strict=True)))
-    summary["answer"] = whole.sentences
+    whole: Answer | ProductAnswer = answers[0]
+    if isinstance(run, ProductRun):
+        whole = ProductAnswer(run, summary, dict(zip(summary["members"], answers, strict=True)))
+    if verdict := requirement.verdict(run):
+        summary["requirement"] = verdict
+    summary["answer"] = [*requirement.sentences(run, summary), *whole.sentences]
     return Outcome(run, summary, whole)
 
 
@@ -94,12 +98,12 @@ def reported(outcome: Outcome) -> tuple[Result, dict[str, str]]:
     path = Path(summary["report"])
     if isinstance(answer, Answer):
         account = account_of(answer)
-        page = report.page(account)
-        return Result(run, summary, path, _brief(account, page)), report.files(page)
+        page, study = documented(report.page(account), report.REPORT, run.setup, run.folder)
+        return Result(run, summary, path, _brief(account, page)), report.files(page) | study
     whole = answer.account()
     pages = {name: report.page(each) for name, each in whole.members.items()}
     briefs = {name: _brief(whole.members[name], each) for name, each in pages.items()}
-    page = product_report.page(whole, pages)
+    page, study = documented(product_report.page(whole, pages), report.REPORT, run.setup, run.folder)
     brief = Brief.of(page, parts_table(run, summary))
     brief = replace(brief, figures=product_report.own_figures(brief.figures))
-    return ProductResult(answer.run, summary, path, brief, briefs), report.files(page)
+    return ProductResult(answer.run, summary, path, brief, briefs), report.files(page) | study

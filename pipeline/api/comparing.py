@@ -7,6 +7,7 @@ from typing import Any
 from wearout.analyses.compare import models as models_study
 from wearout.analyses.compare import profiles as profiles_study
 from wearout.analyses.compare.comparison import Comparison
+from wearout.api.documenting import documented
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, record_file
 from wearout.engine.many import Batch
@@ -18,13 +19,14 @@ from wearout.reports.keeping import Brief
 from wearout.reports.page import Page
 from wearout.store.folder import Folder, output_folder
 from wearout.study.loading import StudySource
-from wearout.study.product import load_design
+from wearout.study.product import Design, load_design
 
 
 def _carry_out(
     subject: str,
     compare: Callable[[Batch], Comparison],
     page_of: Callable[[Comparison], Page],
+    setup: Design,
     folder: Folder,
     until: str,
 ) -> Findings:
@@ -35,9 +37,17 @@ def _carry_out(
         comparison = compare(batch)
         result = comparison.result()
         if comparison.complete:
-            result["report"], page = str(folder.path / names[0]), page_of(comparison)
+            result["report"] = str(folder.path / names[0])
+            models = {
+                each.setup.model.name: each.setup.model
+                for run in comparison.runs.values()
+                for each in run.members
+            }
+            page, study = documented(page_of(comparison), names[0], setup, folder, models.values())
             brief = Brief.of(page, compare_common.overview(comparison))
-            folder.write({**compare_common.files(subject, page, result), **record_file(names[0], brief)})
+            folder.write(
+                {**compare_common.files(subject, page, result), **study, **record_file(names[0], brief)}
+            )
         else:
             ran = f"Ran {', '.join(comparison.runs)} as far as the {until} stage. A report needs all stages."
             title = f"{subject.capitalize()} compared"
@@ -94,7 +104,7 @@ def compare_models(
         benchmark=benchmark,
         fit=fit,
     )
-    found = _carry_out("models", compare, models_report.page, output_folder(out, setup.name), until)
+    found = _carry_out("models", compare, models_report.page, setup, output_folder(out, setup.name), until)
     warn_caller(found["warnings"])
     return found
 
@@ -135,6 +145,8 @@ def compare_profiles(
     compare = partial(
         profiles_study.compare_profiles, setup, until=until, from_stage=from_stage, benchmark=benchmark
     )
-    found = _carry_out("profiles", compare, profiles_report.page, output_folder(out, setup.name), until)
+    found = _carry_out(
+        "profiles", compare, profiles_report.page, setup, output_folder(out, setup.name), until
+    )
     warn_caller(found["warnings"])
     return found

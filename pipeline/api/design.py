@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.analyses import sensitivity as sensitivities
 from wearout.analyses import sizing
+from wearout.analyses.sizing_targets import Target, cost_in_words
 from wearout.analyses.sweep.points import Grid, Sweep, load_grid, run_grid
 from wearout.analyses.sweep.results import dataset
+from wearout.api.documenting import documented
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, listed, record_file
 from wearout.errors import InputError, warn_caller
@@ -18,6 +20,7 @@ from wearout.reports import sweep as sweep_report
 from wearout.reports.keeping import Brief
 from wearout.store.folder import output_folder
 from wearout.study.loading import StudySource, load_study
+from wearout.study.product import load_design
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -81,9 +84,11 @@ def write_sweep(grid: Grid, out: Out, scheduler: str | None) -> tuple[Sweep, Pat
     folder.claim(sweep_report.FILES)
     with progress_bar("points") as progress:
         done = run_grid(grid, folder, scheduler, progress)
-    page, path = sweep_report.page(done), folder.path / sweep_report.REPORT
+    path = folder.path / sweep_report.REPORT
+    first = next(each for each in grid.variants.values() if not isinstance(each, InputError))
+    page, study = documented(sweep_report.page(done), path.name, {"the sweep's first point": first}, folder)
     brief = Brief.of(page, sweep_report.points_table(done))
-    folder.write(sweep_report.files(done, page, path) | record_file(path.name, brief))
+    folder.write(sweep_report.files(done, page, path) | study | record_file(path.name, brief))
     return done, path
 
 
@@ -93,6 +98,7 @@ def size(
     target: Mapping[str, float],
     out: Out = None,
     *,
+    worst_model: bool = False,
     profile: Any = None,
     settings: Mapping[str, Any] | None = None,
     model: Any = None,
@@ -104,7 +110,10 @@ def size(
     vary : mapping
         One dotted key with its range, such as `{"heatsink.scale": (0.5, 3)}`.
     target : mapping
-        One of `b1_years`, `b10_years`, `temperature_max_c` and `temperature_peak_c`, with its value.
+        One of `b1_years`, `b10_years`, `b1_km`, `b10_km`, `reliability` (at `requirement.years`),
+        `temperature_max_c` and `temperature_peak_c`, with its value.
+    worst_model : bool
+        Whether the target must also be met under every published lifetime model.
     study, out, profile, settings, model
         These are as for `run`.
 
@@ -112,6 +121,7 @@ def size(
     -------
     Findings
         `value` meets the target with `result`, and `nearest_miss` is a value beside it that does not.
+        `cost` sets its yield and losses beside the study's own, and `model` names the worst model.
 
     Raises
     ------
@@ -132,12 +142,13 @@ def size(
         raise InputError(
             'size takes one key and one target, such as {"heatsink.scale": (0.5, 3)} and {"b10_years": 30}.'
         ) from None
-    goal = sizing.Target(name, value)
-    setup = load_study(study, settings, profile=profile, model=model)
+    goal = Target(name, value, worst_model)
+    setup = load_design(study, settings, profile=profile, model=model)
     with progress_bar("runs, at a guess") as progress:
         answer = sizing.size(setup, key, low, high, goal, output_folder(out, setup.name), progress)
     warn_caller(answer["warnings"])
-    return listed(f"{sizing.in_words(key, goal, answer)}, which meets the target: {goal}.", answer)
+    meets = f"{sizing.in_words(key, goal, answer)}, which meets the target: {goal}."
+    return listed(f"{meets} {cost_in_words(answer['cost'])}", answer)
 
 
 def sensitivity(
@@ -174,8 +185,8 @@ def sensitivity(
     path = folder.path / sensitivity_report.REPORT
     with progress_bar("runs") as progress:
         result = sensitivities.sensitivity(setup, folder, progress) | {"report": str(path)}
-    page = sensitivity_report.page(setup.name, result)
+    page, study_file = documented(sensitivity_report.page(setup.name, result), path.name, setup, folder)
     brief = Brief.of(page, sensitivity_report.table(result).without("key", "value"))
-    folder.write({**sensitivity_report.files(page, result), **record_file(path.name, brief)})
+    folder.write({**sensitivity_report.files(page, result), **study_file, **record_file(path.name, brief)})
     warn_caller(result["warnings"])
     return Findings(result, brief)

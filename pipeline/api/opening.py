@@ -16,7 +16,16 @@ from wearout.results.summary import figures_of
 from wearout.stages.product import ProductRun
 from wearout.store.folder import Folder, read_json, read_sealed, refuse_newer
 
-_OTHERS = ("compare-models", "compare-profiles", "sweep", "sensitivity", "fleet", "qualify")
+_OTHERS = (
+    "compare-models",
+    "compare-profiles",
+    "compare-designs",
+    "sweep",
+    "sensitivity",
+    "fleet",
+    "qualify",
+    "when",
+)
 _NO_SUMMARY = "This folder has no summary.json, so the run's warnings and assumptions are not known."
 
 

@@ -18,6 +18,7 @@ from wearout.store.stages import LONG_STAGES
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 
 def _labelled(figure: Figure, member: str) -> Figure:
@@ -63,6 +64,23 @@ class ProductResult(Result):
             return super().table(stage, mission, member=member)
         tables = {name: each.table(stage, mission) for name, each in self.members.items()}
         return pd.concat(tables, names=["member"]).reset_index(0).reset_index(drop=True)
+
+    def series(
+        self,
+        stage: str = "thermal",
+        mission: str | None = None,
+        *,
+        start: Moment = None,
+        end: Moment = None,
+        member: str | None = None,
+    ) -> "xr.Dataset":
+        import xarray as xr
+
+        if member is not None or stage != "damage":
+            return super().series(stage, mission, start=start, end=end, member=member)
+        own = {name: each.series(stage, mission, start=start, end=end) for name, each in self.members.items()}
+        named = [each.rename({key: f"{name}.{key}" for key in each}) for name, each in own.items()]
+        return xr.merge(named, compat="no_conflicts", join="outer")
 
     def _in_time(self, name: str) -> dict[str, Result]:
         """List the members that have a plot of that name over time."""

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.in_time import InTime, damage_in_time
+from wearout.api.progress import progress_bar
 from wearout.api.shown import drawn, footer, no_such_plot
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.keeping import Brief
 from wearout.reports.page import Figure
-from wearout.reports.run import plots
+from wearout.reports.run import plots, when
 from wearout.results import samples
 from wearout.results.clock import Clock, Moment
 from wearout.stages.product import DesignRun
@@ -42,6 +44,7 @@ class Result:
         self._run, self._brief = run, brief
         self.summary = summary
         self.report = report
+        self._counted: dict[str, InTime] = {}
         self.members: Mapping[str, Result] = {}
 
     @property
@@ -122,6 +125,19 @@ class Result:
             run.stages[stage] = stored
         return run
 
+    def _with_series(self, mission: str | None) -> Run:
+        """Give the run of one profile whose damage can be counted again."""
+        self._owner("damage", mission)
+        return self._checked(["profile", "power", "losses", "thermal", "cycles"], mission, whole=True)
+
+    def _damage_in_time(self, mission: str | None) -> InTime:
+        if (name := self._owner("profile", mission).setup.run_name) not in self._counted:
+            with progress_bar() as progress:
+                self._counted[name] = damage_in_time(
+                    self._converter, self._with_series(mission), progress=progress
+                )
+        return self._counted[name]
+
     def table(self, stage: str, mission: str | None = None, *, member: str | None = None) -> "pd.DataFrame":
         """Read a stage's stored table, once its checksum is verified.
 
@@ -162,8 +178,10 @@ class Result:
         Parameters
         ----------
         stage
-            "profile", "power" or "thermal", or "losses" for the watts of one of each part.
-        mission
+            "profile", "power" or "thermal", or "losses" for the watts of one of each part. "damage" gives
+            `NAME_damage`, which is what each day adds to that part's damage, or each shorter span of a
+            profile of up to two days. The first call counts the stored series again, which takes as long as a
+            run. mission
             The name of the mission, if the study has several.
         start, end
             The first and the last moment, each as a date or as seconds of `time_s`.
@@ -182,17 +200,29 @@ class Result:
         """
         import xarray as xr
 
-        if stage not in samples.SERIES:
+        if stage not in (names := (*samples.SERIES, "damage")):
             raise InputError(
-                f"The stage '{stage}' is no series in time. Use `table`, or choose from {samples.SERIES}."
+                f"The stage '{stage}' is no series in time. Use `table`, or choose from {names}."
             )
-        owner = self._of(member, stage)
-        run = owner._checked(
-            samples.stages_read(stage, owner._converter.study), mission, whole=start is None and end is None
-        )
-        clock = Clock.of(run.profile)
-        span = clock.span(start, end)
-        columns, at = samples.read(run, stage, span), np.arange(span.start, span.stop)
+        result = self._of(member, stage)
+        columns: Mapping[str, Any]
+        if stage == "damage":
+            in_time = result._damage_in_time(mission)
+            clock = Clock.of(in_time.run.profile)
+            in_time = in_time.within(clock.span(start, end))
+            columns, at = (
+                {f"{part}_damage": each for part, each in in_time.damage.items()},
+                in_time.edges[:-1],
+            )
+        else:
+            run = result._checked(
+                samples.stages_read(stage, result._converter.study),
+                mission,
+                whole=start is None and end is None,
+            )
+            clock = Clock.of(run.profile)
+            span = clock.span(start, end)
+            columns, at = samples.read(run, stage, span), np.arange(span.start, span.stop)
         variables = {name: ("time_s", values, {"units": unit_of(name)}) for name, values in columns.items()}
         series = xr.Dataset(variables, {"time_s": ("time_s", at * clock.step_s, {"units": "s"})})
         if clock.start is None:
@@ -224,9 +254,9 @@ class Result:
         Parameters
         ----------
         name
-            One of `plots`. "temperatures", "losses", "power" and the profile's other quantities run over
-            time. "cycles", "damage", "reliability", "stretch" and the rest are charts of the report, and
-            take no other argument.
+            One of `plots`. "temperatures", "losses", "damage-over-time", "power" and the profile's other
+            quantities run over time. "cycles", "damage", "reliability", "stretch" and the rest are charts of
+            the report, and take no other argument.
         start, end
             The span of time, as for `series`. A short span shows every sample. A longer one shows a band
             from the least to the greatest value, and the longest also the median and the middle half.
@@ -255,6 +285,8 @@ class Result:
     ) -> list[Figure]:
         """Make the panels of a plot."""
         if stages := plots.in_time(self._converter).get(name):
+            if name == when.PLOT:
+                return plots.damage_over_time(self._damage_in_time(mission), start, end, parts)
             return [plots.over_time(self._checked(stages, mission, whole=False), name, start, end, parts)]
         if name not in self.plots:
             raise no_such_plot(name, self.plots)

@@ -16,12 +16,16 @@ from wearout.cli.output import with_flags
 from wearout.errors import StudyWarning
 from wearout.version import VERSION
 
-_COMMANDS = (
-    *("demo", "init", "run", "status", "inspect", "stages", "report", "plot", "damage", "sweep", "size"),
-    *("sensitivity", "models", "fit", "device", "redundancy", "topologies", "validate", "compare"),
-    "qualify",
-    "fleet",
-)
+_JOBS = {
+    "Get a first answer": ("demo", "init", "run"),
+    "Bring your own data": ("inspect", "device", "models", "fit"),
+    "Understand a result": ("report", "plot", "when", "sensitivity", "damage", "validate"),
+    "Choose a design": ("compare", "sweep", "size", "redundancy", "topologies"),
+    "Test it and keep it in service": ("qualify", "fleet"),
+    "Manage stored stages": ("status", "stages"),
+}
+"""`--help` lists the commands under the user's job."""
+_COMMANDS = [name for names in _JOBS.values() for name in names]
 _MODULES = {"demo": "run", "report": "run", "status": "stages"}
 """These commands live in a module of another name."""
 _SETTINGS: dict[str, Any] = {
@@ -36,6 +40,17 @@ class _OnDemand(TyperGroup):
 
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_COMMANDS)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, _COMMANDS))
+        room = formatter.width - width - 4
+        for job, names in _JOBS.items():
+            with formatter.section(job):
+                rows = [
+                    (name.ljust(width), self.get_command(ctx, name).get_short_help_str(2 * room))
+                    for name in names
+                ]
+                formatter.write_dl(rows)
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:

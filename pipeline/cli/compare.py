@@ -1,5 +1,6 @@
-"""`wearout compare` runs one study under several lifetime models, or several forms of its profile."""
+"""`wearout compare` sets designs side by side, or lifetime models, or several forms of a profile."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,7 +19,7 @@ from wearout.cli.output import print_json, print_shown, print_warnings
 from wearout.cli.parsing import parse_settings
 
 compare = typer.Typer(
-    help="Compare lifetime models, or mission profiles, on one study.",
+    help="Compare designs on one duty, or lifetime models or profiles on one study.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -39,6 +40,25 @@ def _print(found: "wearout.Findings", as_json: bool) -> None:
         print("", *brief.sentences, f"Report: {found.report}", sep="\n")
     else:
         print(*brief.sentences)
+
+
+@compare.command()
+def designs(
+    studies: Annotated[
+        list[str], typer.Argument(metavar="STUDY...", help="Two or more study files or built-in cases.")
+    ],
+    profile: ProfileOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The output folder (default: wearout-out/designs).")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Rank several designs on one duty, under every published lifetime model."""
+    _print(
+        wearout.compare_designs(studies, out, profile=profile or None, settings=parse_settings(settings)),
+        as_json,
+    )
 
 
 @compare.command()

@@ -18,17 +18,22 @@ def size(
         list[str],
         typer.Option(
             metavar="NAME=VALUE",
-            help="The converter's b1_years or b10_years to reach, or the junction temperature that no "
+            help="The converter's b1_years, b10_years, b1_km, b10_km or reliability (at requirement.years) "
+            "to reach, or the junction temperature that no "
             "chip may pass: temperature_max_c without the ripple, temperature_peak_c with it.",
         ),
     ],
+    worst_model: Annotated[
+        bool, typer.Option("--worst-model", help="Meet the target under every published lifetime model too.")
+    ] = False,
     profile: ProfileOption = None,
     out: OutOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find the value of a key that just meets a life or a temperature."""
-    from wearout.analyses.sizing import NoAnswer, Target, in_words
+    from wearout.analyses.sizing import NoAnswer, in_words
+    from wearout.analyses.sizing_targets import Target, cost_in_words
 
     if len(vary) > 1 or len(target) > 1:
         raise InputError(
@@ -41,6 +46,7 @@ def size(
             {key: (low, high)},
             {name: value},
             out,
+            worst_model=worst_model,
             profile=profile or None,
             settings=parse_settings(settings),
         )
@@ -53,7 +59,8 @@ def size(
     if as_json:
         print_json(answer)
         return
-    goal = Target(name, value)
+    goal = Target(name, value, worst_model)
     print(f"{in_words(key, goal, answer)}, which meets the target: {goal}.")
     print(f"{in_words(key, goal, answer['nearest_miss'])}, which misses it.")
+    print(cost_in_words(answer["cost"]))
     print(f"Found in {len(answer['evaluations'])} evaluations.")

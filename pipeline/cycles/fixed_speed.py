@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wearout.cycles.dating import Dating, Listener
 from wearout.cycles.periodic import PeriodicCycles
 from wearout.cycles.quiet import Kept, Quiet
 from wearout.cycles.ripple.choice import Ripple
@@ -23,16 +24,24 @@ class FixedCounters:
     """
 
     def __init__(
-        self, context: Context, method: Ripple, chip: str, ripple: ChipRipple, rest_c: float | None
+        self,
+        context: Context,
+        method: Ripple,
+        chip: str,
+        ripple: ChipRipple,
+        rest_c: float | None,
+        listener: Listener | None = None,
     ) -> None:
         study, step_s, frequency_hz = context.study, context.shape.step_s, method.period.frequency_hz
         self._study, self._ripple = study, ripple
-        self._slow, self._periods = SlowCycles(max(step_s, 1 / frequency_hz)), step_s * frequency_hz
+        counted_s, self._periods = max(step_s, 1 / frequency_hz), step_s * frequency_hz
+        self._slow = SlowCycles(counted_s, listener and Dating(listener, counted_s, int(rest_c is not None)))
         # A run is closed against itself as a repeating profile is, but by way of its rest.
         self._closes = study.profile.repeats or rest_c is not None
         if rest_c is not None:
             self._slow.feed(np.array([rest_c], np.float32))
-        self._periodic, self._peak_c = PeriodicCycles(*method.heating(chip)), -np.inf
+        dating = listener and Dating(listener, counted_s, periods=self._periods)
+        self._periodic, self._peak_c = PeriodicCycles(*method.heating(chip), dating), -np.inf
         self._quiet = Quiet()
         self._few_periods = (
             FewPeriods(self._slow, self._periodic, self._periods, study.cycles.envelope)

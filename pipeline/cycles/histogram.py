@@ -9,8 +9,8 @@ Cycles arrive as float32 rows of one of two kinds:
 
 - At a fixed frequency: swing (K), mean (°C), ln of the heating time (s), and count.
 - At variable speed: swing, mean, the heating time itself, count, then frequency, speed and torque at the hot
-  end, and 1 if the cycle is one of the ripple's. These bins also span only a quarter of an octave in
-  frequency and in torque, so they tell where in the machine's range the damage is done.
+  end, the time of that end, and 1 if the cycle is one of the ripple's. These bins also span only a quarter of
+  an octave in frequency and in torque, so they tell where in the machine's range the damage is done.
 """
 
 import numpy as np
@@ -34,8 +34,8 @@ from wearout.losses.points import MOTION
 
 EXACT_CYCLES = 8192
 """This many of a chip's largest slow cycles are kept one by one."""
-FIXED_COLUMNS, VARIABLE_COLUMNS = 4, 8
-_SWING, _MEAN, _HEATING, _COUNT, _FREQUENCY, _SPEED, _TORQUE, _PERIODIC = range(VARIABLE_COLUMNS)
+FIXED_COLUMNS, VARIABLE_COLUMNS = 4, 9
+_SWING, _MEAN, _HEATING, _COUNT, _FREQUENCY, _SPEED, _TORQUE, _TIME, _PERIODIC = range(VARIABLE_COLUMNS)
 _COLDEST_C, _BINS_PER_K, _TEMPERATURE_BINS = -280.0, 4, 5200
 
 

@@ -12,6 +12,7 @@ point before.
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -65,7 +66,8 @@ def _write_cycle(points: Doubles2, one: int, other: int, lane: int, count: float
     periodic = (rise_s * frequency_hz > 0.125) & (rise_s * frequency_hz < 0.75)
     row[0], row[1] = top[_VALUE] - _value(points, cold), 0.5 * (top[_VALUE] + _value(points, cold))
     row[2], row[3] = 0.5 / frequency_hz if periodic else max(rise_s, 1e-9), count
-    row[4], row[5], row[6], row[7] = top[_FREQUENCY], top[_FREQUENCY + 1], top[_FREQUENCY + 2], periodic
+    row[4], row[5], row[6] = top[_FREQUENCY], top[_FREQUENCY + 1], top[_FREQUENCY + 2]
+    row[7], row[8] = top[_TIME], periodic
 
 
 @helper
@@ -180,6 +182,8 @@ class LaneCycles:
         self._rows = np.empty((0, VARIABLE_COLUMNS), np.float32)
         self.histogram = CycleHistogram(VARIABLE_COLUMNS)
         self.largest_ripple_k = 0.0
+        self.on_rows: Callable[[Singles2], None] | None = None
+        """This callback is shown the histogram's rows as they are counted."""
         self._reserve()
 
     def _reserve(self) -> None:
@@ -202,6 +206,8 @@ class LaneCycles:
         """Add the cycles that a kernel has just written to the histogram."""
         rows = self._rows[:found]
         self.histogram.add(rows)
+        if self.on_rows:
+            self.on_rows(rows)
         ripple_k = rows[:, 0] * rows[:, -1]
         self.largest_ripple_k = max(self.largest_ripple_k, float(ripple_k.max(initial=0)))
 

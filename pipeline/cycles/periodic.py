@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from wearout.cycles.dating import Dating
 from wearout.cycles.histogram import CycleHistogram
 from wearout.cycles.quiet import Kept
 from wearout.kernels.jit import Doubles, Indices, Singles, Singles2, SinglesIn, kernel, signed, unsigned
@@ -40,10 +41,13 @@ class PeriodicCycles:
     heating time at evenly spaced ratios over ±`max_ratio`.
     """
 
-    def __init__(self, heating_s: NDArray[np.float64], max_ratio: float) -> None:
+    def __init__(
+        self, heating_s: NDArray[np.float64], max_ratio: float, dating: Dating | None = None
+    ) -> None:
         self._log_heating, self._max_ratio = np.log(heating_s), max_ratio
         self.histogram = CycleHistogram(heating_bins_per_octave=4)
         self.largest_k = 0.0
+        self._dating, self._samples = dating, 0
 
     def feed(self, kept: Kept, peak_k: Singles, trough_k: Singles, ratio: Singles) -> None:
         """Add the ripple of the kept samples. Only `ratio` covers all the samples of the chunk."""
@@ -52,3 +56,6 @@ class PeriodicCycles:
         found = _write_rows(*samples, self._max_ratio, self._log_heating, rows)
         self.largest_k = max(self.largest_k, float((peak_k + trough_k).max()))
         self.histogram.add(rows[:found])
+        if self._dating:
+            self._dating.tell(rows[:found], kept.places[kept.periods > 0].astype(np.float64) + self._samples)
+        self._samples += kept.samples

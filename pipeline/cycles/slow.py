@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wearout.cycles.dating import Dating
 from wearout.cycles.heating import rises, still_needed
 from wearout.cycles.histogram import LargestCycles
 from wearout.cycles.quiet import Kept
@@ -73,8 +74,8 @@ class SlowCycles:
     Of the past it keeps just what open cycles need, so no result depends on where the chunks are cut.
     """
 
-    def __init__(self, step_s: float) -> None:
-        self._log_step = math.log(step_s)
+    def __init__(self, step_s: float, dating: Dating | None = None) -> None:
+        self._log_step, self._dating = math.log(step_s), dating
         self._rainflow = Rainflow(whole=True)
         self._past = _Stretch(np.empty(0), np.empty(0), *np.empty((3, 0), np.float32))
         self._samples = 0
@@ -126,12 +127,15 @@ class SlowCycles:
         start = sample.size + int(np.argmax((slow_c == slow_c.max()) & (np.roll(slow_c, -1) < slow_c)))
         rainflow = Rainflow()
         closed = rainflow.feed(laps.slow_c[start : start + sample.size + 1], start)
-        return np.concatenate([self._rows(laps, closed), self._rows(laps, rainflow.halves())])
+        return np.concatenate([self._rows(laps, each, closing=True) for each in (closed, rainflow.halves())])
 
-    def _rows(self, known: _Stretch, pairs: Pairs) -> Singles2:
+    def _rows(self, known: _Stretch, pairs: Pairs, closing: bool = False) -> Singles2:
         rows = np.empty((pairs.count.size, 4), np.float32)
         began, ended = rises(known.slow_c, pairs)
         _write_rows(
             pairs.first, pairs.second, pairs.count, began, ended, *known[:4], _LOGS, self._log_step, rows
         )
+        if self._dating:
+            hot = np.where(known.slow_c[pairs.first] > known.slow_c[pairs.second], pairs.first, pairs.second)
+            self._dating.tell(rows, known.sample[hot] % (self._samples if closing else np.inf))
         return rows

@@ -1,11 +1,13 @@
 """A chip's cycles at variable speed."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearout.constants import RUNAWAY_C
+from wearout.cycles.dating import Listener
 from wearout.cycles.ripple import variable
 from wearout.cycles.ripple.junction import Junction, Waveforms
 from wearout.cycles.ripple.variable import CELLS
@@ -21,6 +23,14 @@ from wearout.thermal.from_parts import network_of
 _WARM_UP_TAUS, _LONGEST_WARM_UP = 8, 200_000
 
 
+def _tell(listener: Listener, first_s: float, step_s: float, rows: Singles2) -> None:
+    """Hand histogram rows to a listener. Their times are counted from `first_s`."""
+    for periodic in (False, True):
+        own = rows[(rows[:, 0] > 1e-6) & (rows[:, -1] == periodic)].T.astype(np.float64)
+        # A hot end at the very end of a step still belongs to that step.
+        listener(Cycles(*own[:4]), first_s + np.maximum(own[-2] - 0.01 * step_s, 0), periodic)
+
+
 class VariableCounters:
     """Counts the cycles of one chip at variable speed.
 
@@ -28,7 +38,14 @@ class VariableCounters:
     `rest_c` is the temperature before and after a profile that is one run.
     """
 
-    def __init__(self, context: Context, period: SwitchedPeriod, chip: str, rest_c: float | None) -> None:
+    def __init__(
+        self,
+        context: Context,
+        period: SwitchedPeriod,
+        chip: str,
+        rest_c: float | None,
+        listener: Listener | None = None,
+    ) -> None:
         study, step_s = context.study, context.shape.step_s
         network = network_of(study, context.layout, variable_speed=True)
         path, cold = network.chips[chip], rest_c is not None
@@ -45,6 +62,15 @@ class VariableCounters:
         warm_up = min(math.ceil(_WARM_UP_TAUS * max(path.junction.tau_s) / step_s) + 1, _LONGEST_WARM_UP)
         self._warm_up = warm_up if study.profile.repeats and not cold else 0
         self._head = np.empty((variable.SAMPLE_ROWS, 1), np.float32)
+        self._listener, self._step_s = listener, step_s
+        if not self._warm_up:
+            self._listen_from(0)
+
+    def _listen_from(self, sample: int) -> None:
+        if self._listener:
+            self._junction.cycles.on_rows = partial(
+                _tell, self._listener, sample * self._step_s, self._step_s
+            )
 
     def _samples(self, losses: LossSeries, slow_c: NDArray[np.float32]) -> Singles2:
         block = np.empty((variable.SAMPLE_ROWS, slow_c.size + 1), np.float32)
@@ -78,6 +104,7 @@ class VariableCounters:
             if self._head.shape[1] > self._warm_up:
                 self._advance(self._head)
                 self._junction.begin()
+                self._listen_from(self._warm_up)
         if block.shape[1] > 1:
             self._advance(block)
 
@@ -88,6 +115,7 @@ class VariableCounters:
             laps = np.tile(self._head[:, 1:], math.ceil(self._warm_up / held))
             self._advance(np.hstack([self._head[:, :1], laps]))
             junction.begin()
+            self._listen_from(0)
         if held:
             self._advance(self._head)
         if self._closes:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wearout.cycles.dating import Dating, Listener
 from wearout.cycles.quiet import Quiet
 from wearout.cycles.sets import BLOCK, Cycles
 from wearout.cycles.slow import SlowCycles
@@ -16,8 +17,9 @@ class PlainCounters:
     """Counts the slow cycles of one temperature. `rest_c` is that before and after a profile that is one
     run."""
 
-    def __init__(self, context: Context, rest_c: float | None) -> None:
-        self._slow, self._quiet, self._peak_c = SlowCycles(context.shape.step_s), Quiet(), -math.inf
+    def __init__(self, context: Context, rest_c: float | None, listener: Listener | None = None) -> None:
+        dating = listener and Dating(listener, context.shape.step_s, int(rest_c is not None))
+        self._slow, self._quiet, self._peak_c = SlowCycles(context.shape.step_s, dating), Quiet(), -math.inf
         self._closes = context.study.profile.repeats or rest_c is not None
         if rest_c is not None:
             self._slow.feed(np.array([rest_c], np.float32))

@@ -12,7 +12,7 @@ from wearout.reports.charts.bars import grouped_bars
 from wearout.reports.charts.drawing import INK
 from wearout.reports.charts.lines import Line, Mark, Rule, xy_chart
 from wearout.reports.page import Block, Bullets, Figure, Highlight, Page, Section
-from wearout.reports.run import damage
+from wearout.reports.run import damage, requirement
 from wearout.reports.run.answer import parts_table
 from wearout.reports.run.inputs import profile_name
 from wearout.reports.tables import Column, Table
@@ -156,6 +156,7 @@ def _own_sections(account: ProductAccount) -> list[Section]:
     lives: list[Block] = [_members_table(account), _unreliability(account), _range_text(account)]
     parts: list[Block] = [parts_table(account.run, summary), damage.by_part(summary["components"])]
     return [
+        requirement.section(summary),
         Section("Members", lives),
         Section("What fails first", [risk_figure, risk_table, *parts, _models_table(account)]),
         Section("Assumptions", [Bullets(summary["assumptions"])]),
@@ -175,7 +176,7 @@ def page(account: ProductAccount, members: Mapping[str, Page]) -> Page:
             f"{duration(summary['profile']['duration_s'])} in steps of {summary['profile']['step_s']:g} s. "
             f"Lifetime model: {summary['lifetime_model']}."
         ),
-        highlights=_highlights(account),
+        highlights=[*requirement.highlights(summary), *_highlights(account)],
         warnings=[each for each in summary["warnings"] if each not in summary["notes"]],
         notes=summary["notes"],
     )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wearout.arrays import Floats
+from wearout.constants import DAY_S
 from wearout.errors import InputError
 from wearout.stages.profile import ProfileResult
 from wearout.text import duration
@@ -87,6 +88,21 @@ class Clock:
             return min(max(float(moment) / self.step_s, -1), self.samples)
         known = np.unique(np.concatenate([[-1, self.samples], self.cuts - 1, self.cuts]))
         return float(np.interp(self._since_start_s(moment, is_end), self.elapsed_s(known), known))
+
+    def edges(self, span_s: float) -> NDArray[np.int64]:
+        """Cut the profile into spans of that length, and give the first sample of each and the profile's end.
+
+        Whole days begin at midnight if there are dates. A span that lies within a gap is left out.
+        """
+        before_s = 0.0
+        if self.start and span_s == DAY_S:
+            before_s = (
+                self.start - self.start.replace(hour=0, minute=0, second=0, microsecond=0)
+            ).total_seconds()
+        known = np.unique(np.concatenate([[0, self.samples], self.cuts - 1, self.cuts]))
+        elapsed_s = self.elapsed_s(known)
+        firsts = np.interp(np.arange(-before_s, elapsed_s[-1], span_s), elapsed_s, known)
+        return np.union1d(np.ceil(firsts - _ROUNDING).astype(np.int64), [self.samples])
 
     def span(self, start: Moment, end: Moment) -> range:
         """The samples from `start` to `end`, both included."""

@@ -16,7 +16,7 @@ from wearout.stages.product import DesignRun, ProductRun
 from wearout.stages.run import Run
 from wearout.store.folder import Folder, read_sealed
 from wearout.store.stages import STAGES, Recipe, Stored
-from wearout.study.loading import Place, Setup, load_study, study_case_model
+from wearout.study.loading import Place, Setup, lifetime_model, load_study, study_case_model
 from wearout.study.merging import flattened, nested
 from wearout.study.product import Product
 from wearout.study.schema import Study
@@ -55,11 +55,11 @@ def _stored(folder: Folder, stage: str, key: str) -> Stored:
 
 
 def _setup(name: str, study: Study) -> Setup:
-    """Make a setup of a stored study. Its model is the shipped one of that name, or else the default, so
-    nothing may rest on that model unchecked."""
+    """Make a setup of a stored study. Its model is the study's if that can still be made, or else the
+    default, so nothing may rest on that model unchecked."""
     model = lifetime_models.get("zhang")
-    with contextlib.suppress(lifetime_models.ModelError):
-        model = lifetime_models.get(study.lifetime.model)
+    with contextlib.suppress(InputError):
+        model = lifetime_model(study.lifetime.of_the_junction())
     case_model = None
     with contextlib.suppress(InputError):
         case_model = study_case_model(study)

@@ -245,6 +245,12 @@ class Folder:
         if "summary.json" in written:
             refuse_newer(self.path / "summary.json", read_json(self.path / "summary.json"))
 
+    def holds_a_strangers(self, name: str) -> bool:
+        """Check whether `claim` would refuse that name, because something that wearout did not write has
+        it."""
+        path = self.path / name
+        return os.path.lexists(path) and (name not in self._written() or not path.is_file())
+
     def write(self, files: Mapping[str, str | bytes], outdates: Collection[str] = ()) -> None:
         """Put result files in place, each whole, and remove our earlier ones that match one of `outdates`.
 

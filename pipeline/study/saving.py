@@ -73,6 +73,9 @@ def _whole(setup: Setup) -> Merged:
     """Give a converter's values in a form that needs no case."""
     merged = copy.deepcopy(setup.written)
     merged.values.pop("case", None)
+    if setup.own_model:
+        of_the_case = {key: each for key, each in merged.values.get("lifetime", {}).items() if key == "case"}
+        merged.values["lifetime"] = {"model": setup.own_model, **of_the_case}
     # A case's thermal values give way to impedance curves, but would be refused as the user's own.
     if thermal := curve_keys(merged.values, setup.name):
         clear_within_curves(merged, thermal, setup.name)
@@ -107,9 +110,10 @@ def study_text(design: Design, folder: Path | None = None) -> str | None:
     """Write a study file that gives the same results, and marks the same values as assumed.
 
     Paths are absolute, except those below `folder`, in which the file is to lie. There is no such file, and
-    the result is None, if a caller gave the profile as a table in memory, or gave a `model`.
+    the result is None, if a caller gave the profile as a table in memory, or gave a `model` other than by
+    name.
     """
-    if not isinstance(design.members[0].source, list | None) or design.own_model is not None:
+    if not isinstance(design.members[0].source, list | None) or not isinstance(design.own_model, str | None):
         return None
     return merged_text(_whole_product(design) if isinstance(design, Product) else _whole(design), folder)
 

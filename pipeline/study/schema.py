@@ -31,6 +31,7 @@ from wearout.study.keys.parts import (
     Thermal,
 )
 from wearout.study.keys.pv import Pv
+from wearout.study.keys.requirement import Requirement
 from wearout.study.keys.system import System, Uncertainty
 from wearout.study.validation import MissingKey, Table
 
@@ -76,6 +77,7 @@ class Study(Table):
     reliability: Reliability = Field(default_factory=Reliability)
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     system: System = Field(default_factory=System)
+    requirement: Requirement | None = None
     storage: Storage = Field(default_factory=Storage)
 
     @model_validator(mode="before")

@@ -15,6 +15,8 @@ from wearout.arrays import Floats
 from wearout.cycles.histogram import TemperatureHistogram
 from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows
+from wearout.kernels.jit import Singles
+from wearout.losses.series import LossSeries
 from wearout.losses.stage import loss_source
 from wearout.parts.layout import Capacitor, Layout, Part
 from wearout.stages.damage import Damage
@@ -60,14 +62,17 @@ def capacitor_law(layout: Layout) -> CapacitorLaw:
     return CapacitorLaw(keys.life_h, keys.life_at_c, keys.doubling_k, ratio, keys.voltage_exponent)
 
 
+def equivalent_steps(part: Capacitor, losses: LossSeries) -> Singles | None:
+    """Where the voltage varies, count each step as so many as would wear the same at the study's voltage."""
+    return None if losses.voltage is None else losses.voltage ** np.float32(part.keys.voltage_exponent)
+
+
 class _TimeAtTemperature(Gatherer):
     def __init__(self, part: Capacitor, step_s: float) -> None:
         self._part, self._step_s, self._histogram = part, step_s, TemperatureHistogram()
 
     def feed(self, samples: Samples) -> None:
-        """Where the voltage varies, a step counts for as many as would wear the same at the study's."""
-        voltage = samples.losses.voltage
-        steps = None if voltage is None else voltage ** np.float32(self._part.keys.voltage_exponent)
+        steps = equivalent_steps(self._part, samples.losses)
         self._histogram.add(samples.thermal[f"{self._part.name}_c"], steps)
 
     def rows(self) -> Rows:

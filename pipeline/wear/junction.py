@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from wearout.cycles.dating import Listener
 from wearout.cycles.fixed_speed import FixedCounters
 from wearout.cycles.ripple.choice import Ripple
 from wearout.cycles.sets import Cycles
@@ -86,18 +87,20 @@ class JunctionFatigue(WearOut):
         # Given losses do not depend on the frequency, so no earlier stage has it.
         return inputs | table_values(study, "converter", "frequency_hz") if study.is_custom else inputs
 
-    def gatherers(self, context: Context, part: Part) -> Callable[[], Gatherer]:
+    def gatherers(
+        self, context: Context, part: Part, listener: Listener | None = None
+    ) -> Callable[[], Gatherer]:
         study, period = context.study, loss_source(context.study, context.shape).period
         counters: Callable[[], Counters]
         if period is None:
-            counters = partial(PlainCounters, context, rest_c(context))
+            counters = partial(PlainCounters, context, rest_c(context), listener)
         elif duty_of(study, context.shape).variable_speed:
             assert isinstance(period, SwitchedPeriod)
-            counters = partial(VariableCounters, context, period, part.name, rest_c(context))
+            counters = partial(VariableCounters, context, period, part.name, rest_c(context), listener)
         else:
             ripple = Ripple(study.ripple, context.layout, period)
             counters = partial(
-                FixedCounters, context, ripple, part.name, ripple.of(part.name), rest_c(context)
+                FixedCounters, context, ripple, part.name, ripple.of(part.name), rest_c(context), listener
             )
         return partial(_Junction, part.name, counters, study.cycles.periodic)
 

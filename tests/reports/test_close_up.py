@@ -5,9 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-import rainflow
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import wearout
 from support import SHORT
@@ -35,15 +32,6 @@ def pulses(*each):
     for start, watts in each:
         p_w[start : start + 20] = watts
     return p_w
-
-
-@settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.lists(st.integers(0, 6), min_size=3, max_size=60))
-def test_its_cycles_are_those_of_the_rainflow_package(values):
-    series = np.array(values, float)
-    one, other, count = stretch._cycles(series)
-    expected = sum(n * swing**3 for swing, n in rainflow.count_cycles(values))
-    assert (count * np.abs(series[one] - series[other]) ** 3).sum() == expected
 
 
 @pytest.mark.parametrize("searched", [300_000, 600])

@@ -221,6 +221,8 @@ CHANGES = {
     "lifetime.case.file": ("damp", {"lifetime.case.model": "table", "lifetime.case.file": "b10.csv"}),
     "reliability.method": ("load", "b10"),
     "reliability.field_factor": ("load", 0.5),
+    "requirement.years": ("load", 20),
+    "requirement.reliability": ("load", {"requirement.years": 20, "requirement.reliability": 0.99}),
     "storage.keep": ("load", "small"),
     "profile.stamps": ("sun", "end"),
     "profile.clock_shift_s": ("sun", 300),

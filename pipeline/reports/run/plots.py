@@ -6,17 +6,18 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from wearout.analyses.in_time import InTime
 from wearout.errors import InputError, did_you_mean
 from wearout.reports.charts.axes import Axis
 from wearout.reports.page import Figure
-from wearout.reports.run import close_up, cycles, damage, reliability
+from wearout.reports.run import close_up, cycles, damage, reliability, when
 from wearout.reports.run.over_time import Timeline, overlaid
 from wearout.reports.run.profile_charts import CHARTS
 from wearout.results.clock import Clock, Moment
 from wearout.stages.run import Run
 
 _MOST_STRETCHES = 1100
-_IN_TIME = re.compile(rf"(temperature-.+|{'|'.join(chart.name for chart in CHARTS)})(-\d+)?")
+_IN_TIME = re.compile(rf"(temperature-.+|{when.PLOT}.*|{'|'.join(chart.name for chart in CHARTS)})(-\d+)?")
 
 Maker = Callable[[Mapping[str, Any]], list[Figure]]
 """A function that makes the panels of one figure from the run's summary."""
@@ -39,6 +40,8 @@ def in_time(run: Run) -> dict[str, tuple[str, ...]]:
         # The losses are not stored. They follow from two series, which may not have been kept.
         if all(each.stages[stage].path for each in run.runs for stage in ("power", "thermal")):
             found["losses"] = ("power", "thermal")
+        if "damage" in run.stages and "losses" in found:
+            found[when.PLOT] = ("profile", "power", "thermal")
     for timeline in map(Timeline, run.runs):
         for chart in CHARTS:
             if stages := {stage for each in chart.traces if (stage := timeline.stage_of(each.column))}:
@@ -70,6 +73,19 @@ def over_time(run: Run, name: str, start: Moment, end: Moment, parts: Sequence[s
         )
     marks = overlaid({part: traces[part] for part in parts or traces})
     return timeline.figure(name, name.capitalize(), marks, axis, height=280)
+
+
+def damage_over_time(
+    in_time: InTime, start: Moment, end: Moment, parts: Sequence[str] | None
+) -> list[Figure]:
+    """Draw the shares of the damage that is done within a span of one profile."""
+    if unknown := [part for part in parts or () if part not in in_time.damage]:
+        raise InputError(
+            f"The plot '{when.PLOT}' has no part '{unknown[0]}'. "
+            f"{did_you_mean(str(unknown[0]), in_time.damage)}"
+        )
+    span = Clock.of(in_time.run.profile).span(start, end)
+    return when.figures(in_time.within(span), parts or list(in_time.damage))
 
 
 def _kept(figures: list[Figure], summary: Mapping[str, Any]) -> list[Figure]:

@@ -17,17 +17,21 @@ from wearout.reports.run import (
     motion,
     operation,
     reliability,
+    requirement,
     system,
+    when,
 )
 
 REPORT = "report.html"
 # Every run writes every table, if only its header, so that none is ever left over from an earlier run.
 _TABLES = (
+    "requirement",
     "missions",
     "temperatures",
     "energy",
     "cycles",
     "frequencies",
+    "worst-days",
     "damage",
     "sites",
     "models",
@@ -42,6 +46,7 @@ _TABLES = (
     "submodules",
     "assumptions",
     "study",
+    "checksums",
 )
 FILES = (REPORT, "report.json", *(f"tables/{name}.csv" for name in _TABLES))
 
@@ -53,11 +58,13 @@ def page(account: Account) -> Page:
         f"Wear-out life: {run.setup.name}",
         " ".join(account.sentences),
         [
+            requirement.section(summary),
             missions.section(summary),
             Section("Mission profile", [*missions.of_each_run(run, summary, operation.profile_blocks)]),
             operation.heat_section(run, summary),
             cycles.section(account),
             motion.section(account.wear),
+            when.section(account.when),
             close_up.section(account),
             damage.section(account),
             cabinet.section(run, summary),
@@ -68,7 +75,7 @@ def page(account: Account) -> Page:
             inputs.values_section(account),
         ],
         subtitle=answer.subtitle(run, summary),
-        highlights=answer.highlights(account),
+        highlights=[*requirement.highlights(summary), *answer.highlights(account)],
         warnings=[
             each for each in summary["warnings"] if each not in (*summary["notes"], *account.sentences)
         ],
