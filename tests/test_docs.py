@@ -1,15 +1,13 @@
-"""The manual's examples run, a page's blocks in order in one empty folder, and its links lead somewhere."""
+"""The manual's examples run and print what it shows, and its links lead somewhere."""
 
 import re
-import shlex
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
+import examples
 import reference
 from support import blocks
-from wearout.cli.app import app
 from wearout.study.schema import Study
 from wearout.study.validation import Table, all_keys
 
@@ -22,18 +20,20 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     [page for page in PAGES if {"python", "console"} & {each[0] for each in blocks(page)}],
     ids=lambda page: page.name,
 )
-def test_examples(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {"__name__": "example"}
-    for language, title, text in blocks(page):
-        if title:
-            Path(title).write_text(text, encoding="utf-8")
-        elif language == "python":
-            exec(compile(text, page.name, "exec"), names)
-        elif language == "console":
-            for line in re.findall(r"^\$ wearout (.*)", text.replace("\\\n", ""), re.MULTILINE):
-                done = CliRunner().invoke(app, shlex.split(line, comments=True), catch_exceptions=False)
-                assert done.exit_code == 0, (line, done.output)
+def test_examples(page, tmp_path):
+    assert examples.outdated(page, tmp_path) == [], f"run `python tools/examples.py docs/{page.name}`"
+
+
+def test_a_wrong_figure_in_a_shown_output_is_found(tmp_path):
+    command = "$ wearout redundancy --required 1 --fit 114155 --years 1 --spares 0"
+    page = tmp_path / "page.md"
+    page.write_text(f"```console\n{command}\n?\n```\n", encoding="utf-8")
+    examples.refresh(page)
+    text = page.read_text(encoding="utf-8")
+    assert "0.3679" in text
+    assert examples.outdated(page, tmp_path) == []
+    page.write_text(text.replace("0.3679", "0.4679"), encoding="utf-8")
+    assert "0.4679" in examples.outdated(page, tmp_path)[0].shown
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
