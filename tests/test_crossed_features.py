@@ -203,6 +203,25 @@ def test_a_sensitivitys_side_equals_its_run(study):
     assert side["b10_years"] == pytest.approx(alone["converter"]["b10_years"], rel=1e-6)
 
 
+def test_a_new_unit_of_a_fleet_has_the_runs_b10(study):
+    if "missions" in study.summary and len(study.summary["missions"]) > 1:
+        pytest.skip("a unit has one log")
+    units = pd.DataFrame({"unit": ["a"], "file": str(study.path.parent / "a.csv"), "age_years": 0})
+    others = {key: value for key, value in study.settings.items() if key != "profile.file"}
+    (unit,) = wearout.fleet(study.path, units, 1, study.path.parent / "shared", settings=others)["units"]
+    assert unit["remaining_b10_years"] == pytest.approx(study.summary["converter"]["b10_years"], rel=0.01)
+
+
+def test_a_qualification_rests_on_the_runs_damage(study):
+    found = study.call(wearout.qualify, years=20, heating_s=2)["components"]
+    for part, own in study.summary["components"].items():
+        damages = [site["damage_per_year"] for site in found[part]["sites"]]
+        assert own["damage_per_year"] <= max(damages) * (1 + 1e-6)
+        assert (found[part].get("test_cycles") or found[part].get("test_h") or 0) > 0 or not own[
+            "damage_per_year"
+        ]
+
+
 def test_more_spares_never_make_an_arm_less_reliable(study):
     if "q_var" not in pd.read_csv(study.path.parent / "a.csv"):
         pytest.skip("it has no arms")
