@@ -8,10 +8,11 @@ from wearout.constants import CAPACITOR, RESISTOR
 from wearout.errors import InputError
 from wearout.kernels.jit import Singles
 from wearout.losses.series import LossSeries
+from wearout.parts.foster import Foster
 from wearout.parts.layout import Layout
 from wearout.study.schema import Study
 from wearout.thermal.lag import Lag
-from wearout.thermal.network import Foster, Network
+from wearout.thermal.network import Network
 
 _FORGOTTEN_TAUS = 18
 

@@ -27,8 +27,9 @@ from wearout.kernels.jit import (
 )
 from wearout.kernels.vectors import all_at_least, at_least, load, store, store_column, total, width_for
 from wearout.losses.series import LossSeries
+from wearout.parts.foster import Foster
 from wearout.thermal.esr import settled_factor
-from wearout.thermal.network import Air, Foster, Network
+from wearout.thermal.network import Air, Network
 from wearout.thermal.slow import runaway, spans
 
 # The sources of heat are the slots of the chips, and after those these three.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from wearout.kernels.jit import Doubles, Doubles2, Singles, SinglesIn, helper, kernel
+from wearout.parts.foster import Foster
 from wearout.thermal.lag import Lag
-from wearout.thermal.network import Foster
 
 
 @helper

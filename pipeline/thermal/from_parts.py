@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from wearout.parts.foster import Foster
 from wearout.parts.layout import Chip, Layout
 from wearout.study.keys import parts as keys
 from wearout.study.schema import Study
-from wearout.thermal.network import NO_RISE, ChipPath, Foster, Mutual, Network, interface_mm2_k_per_w
+from wearout.thermal.network import NO_RISE, ChipPath, Mutual, Network, interface_mm2_k_per_w
 
 
 def foster(table: keys.Foster) -> Foster:

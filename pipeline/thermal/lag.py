@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearout.kernels.jit import Doubles, Singles, SinglesIn, kernel
-from wearout.thermal.network import Foster
+from wearout.parts.foster import Foster
 
 
 @kernel

@@ -9,7 +9,7 @@ from wearout.cycles.ripple.few_periods import FewPeriods
 from wearout.cycles.ripple.half_sine import half_sine_k_per_w
 from wearout.cycles.ripple.pulses import cold_start_error, least_levels, pulse_heights, pulses_k_per_w
 from wearout.cycles.slow import SlowCycles
-from wearout.thermal.network import Foster
+from wearout.parts.foster import Foster
 
 IGBT = Foster((0.021, 0.1155, 0.112, 0.1015, 0.68), (0.01, 0.02, 0.05, 0.1, 2.0))
 WINDOWS = np.array([2.509915, 3.773271])

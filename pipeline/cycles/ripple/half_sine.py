@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from wearout.arrays import Floats
-from wearout.thermal.network import Foster
+from wearout.parts.foster import Foster
 
 
 def half_sine_k_per_w(junction: Foster, frequency_hz: float, window_rad: Floats) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from wearout.cycles.lanes import LaneCycles
 from wearout.cycles.ripple import variable
 from wearout.cycles.ripple.variable import CELLS, LOSS, SLOW
 from wearout.kernels.jit import Doubles2, Singles2, Singles3
-from wearout.thermal.network import Foster
+from wearout.parts.foster import Foster
 
 SPARE_CELLS = 20_000_000
 """This many cells are simulated, in all lanes together, before the steady state is used wherever it holds."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.arrays import Floats
 from wearout.cycles.ripple.half_sine import half_sine_k_per_w
-from wearout.thermal.network import Foster
+from wearout.parts.foster import Foster
 
 MAX_LEVELS = 256
 

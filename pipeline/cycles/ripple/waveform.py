@@ -16,7 +16,7 @@ from wearout.cycles.ripple.pulses import pulse_train_k
 from wearout.kernels.jit import Doubles, Indices, Singles, SinglesIn, kernel
 from wearout.kernels.vectors import load
 from wearout.losses.series import LossSeries
-from wearout.thermal.network import Foster
+from wearout.parts.foster import Foster
 
 Waveforms = Callable[[OperatingPoint], tuple[Floats, Floats, float]]
 """Takes a column of points with one angle of P + jQ. Gives the base and the slope of a chip's loss in the
