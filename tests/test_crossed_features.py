@@ -24,6 +24,8 @@ DUTIES = {
     "load": ("prototype-15kva", {"p_w": (0, 13e3), "q_var": (-3e3, 3e3)}),
     "wind": ("wind-2mw", {"wind_m_s": (4, 13)}),
     "sun": ("pv-100kw", {"poa_w_m2": (0, 1000)}),
+    "crane": ("crane-90kw", {"torque_nm": (200, 600), "speed_rpm": (-1400, 1400)}),
+    "boost": ("pv-boost-25kw", {"poa_w_m2": (0, 1000)}),
     "drive": ("ev-800v", {"torque_nm": (20, 150), "speed_rpm": (500, 5000), "dc_voltage_v": (700, 820)}),
     "map": ("resonant-charger", {"p_w": (0, 30e3), "dc_voltage_v": (600, 800)}),
     "series": ("resonant-charger", {"Q1_w": (0, 30), "D1_w": (0, 35), "C_w": (0, 0.5)}),
@@ -34,6 +36,11 @@ MISSIONS = [
     {"name": name, "file": f"{name}.csv", "runs_per_year": runs} for name, runs in (("a", 90), ("b", 40))
 ]
 CABINET = {"cabinet.rise_k": [*range(24)], "cabinet.tau_s": 600, "cabinet.groups": 2}
+MIXED = {
+    "converter.topology": "t-type",
+    "chips.S2.kind": "mosfet",
+    "chips.S2.file": str(Path(__file__).parent / "study" / "device_files" / "plecs_switch_state_module.xml"),
+}
 FURTHER_WAYS = {
     "lifetime.case": {"model": "coffin-manson", "a": 2e12, "swing_exponent": 4.5},
     "capacitor.humidity": {"life_h": 900, "at_c": 85, "at_pct": 85, "at_v": 900, "tau_s": 900},
@@ -54,6 +61,10 @@ FEATURES = [
     ("losses", "logged-losses", {"losses": None}, ["series"]),
     ("ripple", "as-it-is", {}, DUTIES),
     ("ripple", "half-sine", {"converter.frequency_hz": 50}, ["map", "series"]),
+    ("topology", "bidirectional", {"converter.bidirectional": True}, ["boost"]),
+    ("topology", "mixed", MIXED, ["sun", "crane"]),
+    ("limit", "none", {}, DUTIES),
+    ("limit", "derated", {"power.derating": [[10, 1], [60, 0.4]]}, ["load", "wind", "sun", "boost", "map"]),
     ("devices", "typed", {}, DUTIES),
     ("devices", "file", {"diode.file": "diode.xml"}, ["load", "sun", "drive"]),
     ("service", "continuous", {"profile.file": "a.csv"}, DUTIES),

@@ -165,6 +165,7 @@ class Answer:
             *self._other_limits(),
             *self._other_models(),
             *self._yield(),
+            *self._derating(),
             *self._not_assessed(),
         ]
         if next(beyond_ratings(self.run), None):
@@ -211,6 +212,18 @@ class Answer:
                 f"The yield is {pv['yield_kwh_per_year']:,.0f} kWh a year, from "
                 f"{pv['irradiation_kwh_per_m2_per_year']:,.0f} kWh/m² on the array. {clipped}"
             )
+
+    def _derating(self) -> Iterator[str]:
+        energy = self.summary["energy"]
+        if hours := energy.get("derated_h_per_year"):
+            lost_kwh = energy["derated_kwh_per_year"]
+            share = lost_kwh / (lost_kwh + energy["throughput_kwh_per_year"]) if lost_kwh else 0
+            yield (
+                f"Derating gives up {lost_kwh:,.0f} kWh a year ({percent(share)} of the energy), in "
+                f"{number(hours)} hours."
+            )
+        elif hours == 0:
+            yield "Derating never sets in."
 
     def _service(self) -> Iterator[str]:
         if not (service := self.summary.get("service")):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wearout.operation.dc_sides import DcSides
+from wearout.operation.derating import Derating, derating_inputs
 from wearout.operation.duties import duty_of
 from wearout.profiles.series import Chunk
 from wearout.stages.power import PowerResult
@@ -23,18 +24,21 @@ def _dc_sides(study: Study, shape: Shape) -> DcSides | None:
 def power_inputs(study: Study, shape: Shape, checksum: Checksum) -> dict[str, Any]:
     """List all that the power stage depends on, beside the profile."""
     inputs = duty_of(study, shape).inputs(checksum)
+    if study.power.derating:
+        inputs |= derating_inputs(study)
     if sides := _dc_sides(study, shape):
         inputs |= sides.inputs()
     return inputs
 
 
 class PowerStage(Streamed):
-    """Lets the duty turn the profile into power, and keeps the extremes of that."""
+    """Lets the duty turn the profile into power, derates that, and keeps its extremes."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._duty = duty_of(context.study, context.shape)
         self._power, self._overview = self._duty.start(context), Overview()
+        self._derating = Derating(context) if context.study.power.derating else None
         self._sides = _dc_sides(context.study, context.shape)
         self._peak_va, self._least_va = 0.0, 1e30
 
@@ -47,6 +51,9 @@ class PowerStage(Streamed):
 
     def _feed(self, chunks: Chunks) -> Chunk:
         power = self._power(chunks["profile"])
+        if self._derating:
+            power = self._derating.feed(chunks["profile"], power)
+        power = self._duty.at_its_voltage(power)
         if self._sides:
             power = self._sides.feed(chunks["profile"], power, self.context)
         self._overview.feed(power)
@@ -61,6 +68,8 @@ class PowerStage(Streamed):
     def result(self) -> dict[str, Any]:
         peak_w = max(map(abs, self._overview.extremes("p_w")))
         found = PowerResult(peak_w, self._peak_va, self._least_va, overview=self._overview.facts())
+        if self._derating:
+            found = self._derating.completed(found)
         if self._sides:
             found = self._sides.completed(found)
         return self._duty.completed(found).stored()

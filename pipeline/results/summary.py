@@ -60,6 +60,18 @@ def _components(run: Run, group: int) -> dict[str, dict[str, Any]]:
     return parts
 
 
+def _derating(run: Run) -> dict[str, float]:
+    """Sum up what `power.derating` costs in a year, over all missions."""
+    if not run.study.power.derating:
+        return {}
+    missions = [(each.power, each.hours_per_year) for each in run.runs]
+    lost_wh = math.fsum((power.derated_mean_w or 0) * hours for power, hours in missions)
+    return {
+        "derated_kwh_per_year": lost_wh / 1000,
+        "derated_h_per_year": math.fsum((power.derated_share or 0) * hours for power, hours in missions),
+    }
+
+
 def _energy(run: Run) -> dict[str, Any]:
     """The efficiency is the energy passed on over that energy plus the losses, whichever way it flows."""
     layout, means, cabinet = run.layout, run.losses, run.thermal.cabinet
@@ -81,6 +93,7 @@ def _energy(run: Run) -> dict[str, Any]:
         "loss_kwh_per_year": total_w * run.hours_per_year / 1000,
         "throughput_kwh_per_year": passed_w * run.hours_per_year / 1000 if has_power else None,
         "efficiency": passed_w / (passed_w + total_w) if has_power and passed_w else None,
+        **_derating(run),
     }
 
 

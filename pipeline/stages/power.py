@@ -23,13 +23,17 @@ class PowerResult:
     least_running_va: float
     """The least apparent power above zero."""
     peak_a: float | None = None
-    """At variable speed, the largest amplitude of the current."""
+    """At variable speed, the largest amplitude of the current. In a DC/DC stage, the largest current."""
     standstill_peak_a: float | None = None
     """At variable speed, the largest amplitude of the current at standstill."""
     dc_voltage_v: float | None = None
     """The mean of a drive's logged DC voltage while current flows."""
     distance_km: float | None = None
     """How far a vehicle goes in one run."""
+    derated_mean_w: float | None = None
+    """The mean of the real power that `power.derating` gives up. Each mission has its own."""
+    derated_share: float | None = None
+    """The share of the time in which it does so."""
     overview: Mapping[str, Any] = field(default_factory=dict)
     """The course of the columns over time. A year of several missions has none."""
     tallies: Mapping[str, Any] = field(default_factory=dict)

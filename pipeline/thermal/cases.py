@@ -10,8 +10,8 @@ from wearout.kernels.jit import Singles
 from wearout.losses.series import LossSeries
 from wearout.parts.foster import Foster
 from wearout.parts.layout import Layout
+from wearout.streaming.lag import Lag
 from wearout.study.schema import Study
-from wearout.thermal.lag import Lag
 from wearout.thermal.network import Network
 
 _FORGOTTEN_TAUS = 18

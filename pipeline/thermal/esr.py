@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.kernels.jit import Doubles, Doubles2, Singles, SinglesIn, helper, kernel
 from wearout.parts.foster import Foster
-from wearout.thermal.lag import Lag
+from wearout.streaming.lag import Lag
 
 
 @helper

@@ -29,8 +29,8 @@ from wearout.kernels.jit import (
 from wearout.kernels.vectors import all_at_least, at_least, load, store, store_column, total, width_for
 from wearout.losses.series import LossSeries
 from wearout.parts.foster import Foster
+from wearout.streaming.lag import Lag
 from wearout.thermal.esr import WarmingCapacitor
-from wearout.thermal.lag import Lag
 from wearout.thermal.network import Air, Network, RunawayError
 
 _FORGOTTEN_TAUS = 18

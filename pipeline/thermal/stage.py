@@ -14,6 +14,7 @@ from wearout.errors import OverloadError
 from wearout.losses.series import LossSeries
 from wearout.operation.duties import duty_of
 from wearout.operation.duties.duty import rated
+from wearout.operation.surroundings import Surroundings
 from wearout.parts.layout import Layout
 from wearout.profiles.series import Chunk
 from wearout.stages.profile import Shape
@@ -29,7 +30,6 @@ from wearout.thermal.cases import Cases, case_column, needs_cases
 from wearout.thermal.from_parts import network_of
 from wearout.thermal.network import RunawayError
 from wearout.thermal.repeating import MOST_ROUNDS, next_start, settled_start
-from wearout.thermal.surroundings import Surroundings
 
 _JOINT_K = 0.005
 """The most by which the lead-in's end may miss the state that the rest of the profile went on from."""

@@ -9,6 +9,7 @@ from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows
 from wearout.cycles.without_ripple import PlainCounters
 from wearout.lifetime_models.model import CASE_CYCLING
+from wearout.operation.surroundings import rest_c
 from wearout.parts.layout import Layout, Part
 from wearout.stages.profile import Shape
 from wearout.stages.run import Run
@@ -16,7 +17,6 @@ from wearout.streaming.streamed import Context
 from wearout.study.loading import Setup
 from wearout.study.schema import Study
 from wearout.thermal.cases import case_column
-from wearout.thermal.surroundings import rest_c
 from wearout.wear.fatigue import Fatigue, assumed_ranges, extrapolation
 from wearout.wear.way import Gatherer, Samples, WearOut
 

@@ -19,6 +19,7 @@ from wearout.cycles.table import Rows, year_of_rows
 from wearout.errors import InputError
 from wearout.kernels.jit import Singles
 from wearout.losses.stage import loss_source
+from wearout.operation.surroundings import Surroundings
 from wearout.parts import layout_of
 from wearout.parts.layout import Chip, Layout, Part
 from wearout.profiles.series import Chunk
@@ -33,7 +34,6 @@ from wearout.study.schema import Study
 from wearout.text import number
 from wearout.thermal.cases import case_column
 from wearout.thermal.from_parts import case_k_per_w
-from wearout.thermal.surroundings import Surroundings
 from wearout.wear.moisture import Exposure, humidity_at, saturation
 from wearout.wear.response import Draws, speed_by_rise
 from wearout.wear.trial import Cycling, Trial

@@ -18,6 +18,7 @@ from wearout.lifetime_models.presets import general_caveats
 from wearout.losses.period import SwitchedPeriod
 from wearout.losses.stage import loss_source
 from wearout.operation.duties import duty_of
+from wearout.operation.surroundings import rest_c
 from wearout.parts.layout import Chip, Layout, Part
 from wearout.stages.profile import Shape
 from wearout.stages.run import Run
@@ -26,7 +27,6 @@ from wearout.study.loading import Setup
 from wearout.study.merging import table_values
 from wearout.study.schema import Study
 from wearout.text import percent
-from wearout.thermal.surroundings import rest_c
 from wearout.wear.fatigue import Fatigue, assumed_ranges, extrapolation
 from wearout.wear.way import Gatherer, Samples, WearOut
 

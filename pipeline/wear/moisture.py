@@ -8,7 +8,7 @@ import numpy as np
 from wearout.arrays import Floats
 from wearout.kernels.jit import Doubles2, Singles, SinglesIn, kernel
 from wearout.parts.foster import Foster
-from wearout.thermal.lag import Lag
+from wearout.streaming.lag import Lag
 
 _WARM_UP_TAUS, _LONGEST_WARM_UP = 10, 1_000_000
 

@@ -148,6 +148,12 @@ BASES = {
         "capacitor.doubling_k": 10,
         "capacitor.voltage_exponent": 3,
     },
+    "derated": {
+        "study": "bridge.toml",
+        **BRIDGE,
+        "power.derating": [[20, 0.7], [60, 0.1]],
+        "enclosure": {"tau_s": 60, "rise_k": 5, "min_c": 33},
+    },
     "one-phase": {"study": "bridge.toml", **BRIDGE, "converter.phases": 1},
     "npc": {"study": "bridge.toml", **BRIDGE, "converter.topology": "npc", "chips.S2.threshold_v": 0.7},
     "sic": {
@@ -270,7 +276,8 @@ CHANGES |= {
 }
 # A number is changed in the first base that holds it. Keys that start so are also changed in these.
 ALSO_IN = {
-    ("power.rated_w", "power.reactive_var", "power.scale"): ("load", "cabinet", "matrix", "sun"),
+    ("enclosure.",): ("derated",),
+    ("power.rated_w", "power.reactive_var", "power.scale"): ("load", "cabinet", "matrix", "sun", "derated"),
     ("power.", "arm_inductor.", "bleeding_resistor."): ("load", "cabinet", "matrix"),
     ("converter.dc_", "converter.grid_", "converter.filter_"): ("full-bridge", "bridge", "sun", "dc-dc"),
     ("converter.",): ("full-bridge", "bridge", "dc-dc"),

@@ -45,9 +45,14 @@ class Drive(Duty):
         self.variable_speed = not self.study.is_custom
         self.on_grid = False
         if not (topology := self.study.topology).drives:
-            reason = "is computed at a fixed frequency alone" if topology.alternating else "needs a power"
+            if not topology.alternating:
+                raise InputError(
+                    f"The profile gives a current or a machine's motion, but {topology.title} needs a power. "
+                    "Give the profile a column p_w, or name its column in profile.power."
+                )
             raise InputError(
-                f"The profile is that of a drive or a generator, but {topology.title} {reason}. "
+                f"The profile is that of a drive or a generator, but {topology.title} is computed at a fixed "
+                "frequency alone. "
                 'Set converter.topology to "two-level", "npc" or "t-type".'
             )
         if not self.voltage_varies and self.study.converter.dc_voltage_v is None:
@@ -154,6 +159,13 @@ class Drive(Duty):
         mean_v = max(float(f"{self._millivolts / 1000 / self._running:.4g}"), 1.0) if self._running else None
         power = replace(power, peak_a=self._peak_a, standstill_peak_a=self._standstill_a, dc_voltage_v=mean_v)
         return power.with_tally(_Fastest(self._peak_hz))
+
+    def assumptions(self) -> Iterator[str]:
+        if self.study.power.derating:
+            yield (
+                "Derating lowers the current and the torque in proportion, while the speed keeps to the "
+                "profile. As a limit on the apparent power, it does not hold the current down at low speed."
+            )
 
     def warnings(self, profile: ProfileResult, power: PowerResult) -> Iterator[str]:
         peak_hz = power.tally(_Fastest).peak_hz

@@ -62,6 +62,10 @@ class Duty(ABC):
     def start(self, context: Context) -> Feed:
         """Give the function that turns each chunk in turn into `p_w`, `q_var` and any further columns."""
 
+    def at_its_voltage(self, power: Chunk) -> Chunk:
+        """Settle a DC voltage that depends on the power, once any derating has lowered that."""
+        return power
+
     @property
     def needs_whole_profile(self) -> bool:
         """Whether `start` reads the profile through."""

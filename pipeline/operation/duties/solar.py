@@ -34,6 +34,7 @@ class _Means:
 
     mean_poa_w_m2: float
     mean_p_w: float
+    """The power within the rating, before any derating."""
     mean_clipped_w: float
     mean_clipping: float
     mean_held_w: float
@@ -80,7 +81,7 @@ class Solar(Duty):
         from wearout.operation.models import solar
 
         pv, study, self._sums = self._pv, self.study, Counter()
-        limit, rated_w = study.topology.modulation_limit, study.power.rated_w
+        rated_w = study.power.rated_w
         assert rated_w is not None
 
         def feed(profile: Chunk) -> Chunk:
@@ -100,15 +101,24 @@ class Solar(Duty):
                 self._sums[name] += values.sum(dtype=np.float64)
             if pv.voltage_v is not None:
                 own_v = pv.voltage_v * (1 + pv.voltage_per_k * (cells_c - 25))
-                if not self.on_grid:
-                    name = "dc_voltage_v" if study.is_custom else "low_voltage_v"
-                    return power | {name: np.asarray(own_v, np.float32)}
-                needed_v = solar.needed_v(grid_of(study), limit, p_w, power["q_var"])
-                power["dc_voltage_v"] = np.maximum(own_v, needed_v)
-                self._sums["held_w"] += p_w[own_v < needed_v].sum(dtype=np.float64)
+                side = "dc_voltage_v" if self.study.topology.alternating else "low_voltage_v"
+                power[side] = np.asarray(own_v, np.float32)
             return power
 
         return feed
+
+    def at_its_voltage(self, power: Chunk) -> Chunk:
+        """Hold the array's voltage up to what the grid needs."""
+        if not self.voltage_varies:
+            return power
+        from wearout.operation.models import solar
+
+        p_w, own_v = power["p_w"], power["dc_voltage_v"]
+        needed_v = solar.needed_v(
+            grid_of(self.study), self.study.topology.modulation_limit, p_w, power["q_var"]
+        )
+        self._sums["held_w"] += p_w[own_v < needed_v].sum(dtype=np.float64)
+        return power | {"dc_voltage_v": np.maximum(own_v, needed_v)}
 
     def completed(self, power: PowerResult) -> PowerResult:
         """The means are rounded, so that they do not depend on where chunks are cut."""
@@ -119,15 +129,16 @@ class Solar(Duty):
     @staticmethod
     def summary(missions: Sequence[tuple[PowerResult, float]]) -> dict[str, Any]:
         means = [(power.tally(_Means), hours) for power, hours in missions]
-        yield_kwh = math.fsum(each.mean_p_w * hours for each, hours in means) / 1000
+        within_rating_kwh = math.fsum(each.mean_p_w * hours for each, hours in means) / 1000
+        derated_kwh = math.fsum((each.derated_mean_w or 0) * hours for each, hours in missions) / 1000
         clipped_kwh = math.fsum(each.mean_clipped_w * hours for each, hours in means) / 1000
         sun_kwh_per_m2 = math.fsum(each.mean_poa_w_m2 * hours for each, hours in means) / 1000
         return {
             "pv": {
                 "irradiation_kwh_per_m2_per_year": sun_kwh_per_m2,
-                "yield_kwh_per_year": yield_kwh,
+                "yield_kwh_per_year": max(within_rating_kwh - derated_kwh, 0.0),
                 "clipped_kwh_per_year": clipped_kwh,
-                "clipped_share": clipped_kwh / (yield_kwh + clipped_kwh) if clipped_kwh else 0.0,
+                "clipped_share": clipped_kwh / (within_rating_kwh + clipped_kwh) if clipped_kwh else 0.0,
                 "clipping_h_per_year": math.fsum(each.mean_clipping * hours for each, hours in means),
             }
         }

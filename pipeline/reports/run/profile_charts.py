@@ -47,6 +47,11 @@ CHARTS = (
         ),
     ),
     Chart("clipping", "Power that the rating clips", "Clipped ({prefix}W)", (Trace("clipped_w", 1),), low=0),
+    Chart("derating", "Power that derating gives up", "Derated ({prefix}W)", (Trace("derated_w", 1),), low=0),
+    Chart(
+        "low-voltage", "Voltage of the low side", "Voltage (V)", (Trace("low_voltage_v", 2),), if_varies=True
+    ),
+    Chart("low-current", "Current of the low side", "Current (A)", (Trace("low_current_a", 0),)),
     Chart("dc-voltage", "DC voltage", "DC voltage (V)", (Trace("dc_voltage_v", 2),), if_varies=True),
 )
 
@@ -56,10 +61,13 @@ _OF_ANY_CIRCUIT = {
     "frequency": Chart("frequency", "Frequency", "Frequency (Hz)", (Trace("frequency_hz", 2),)),
 }
 """These take the place of charts whose words hold for a bridge, where the circuit is not known."""
+_OF_A_DC_STAGE = Chart("power", "Power from the low side to the link", "P ({prefix}W)", (Trace("p_w", 0),))
 
 
 def charts_of(run: Run) -> list[Chart]:
     """List the charts for a run of one profile. A custom converter has one for each axis of its map."""
+    if not run.study.topology.alternating:
+        return [_OF_A_DC_STAGE if chart.name == "power" else chart for chart in CHARTS]
     if not run.study.is_custom:
         return list(CHARTS)
     charts = [_OF_ANY_CIRCUIT.get(chart.name, chart) for chart in CHARTS]

@@ -1,13 +1,16 @@
 """The tables that say what a converter has to do, and where."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from wearout.profiles.options import ReadOptions
 from wearout.study.keys.values import Positive, Signed
 from wearout.study.validation import Table
+
+_MOST_SHARE = 2
+"""Some datasheets allow more than the rating in the cold. A share above this one was meant in per cent."""
 
 
 class Profile(ReadOptions, Table):
@@ -92,6 +95,29 @@ class Power(Table):
     `rated_w`."""
     scale: Signed = 1
     """Multiplies P or torque, and the profile's own Q."""
+    derating: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = Field(
+        default=None, min_length=1, max_length=100
+    )
+    """The [limit on the apparent power](converters.md#derating) as `[[°C, share of the rating], ...]`, by the
+    coolant's temperature or else the air's."""
+
+    @field_validator("derating")
+    @classmethod
+    def _by_rising_temperature(cls, rows: list[list[float]] | None) -> list[list[float]] | None:
+        if rows and not all(-100 <= at_c <= 200 and 0 <= share <= _MOST_SHARE for at_c, share in rows):
+            raise ValueError(
+                "each row should have the temperature first, in °C, and then a share from 0 to 1, as in "
+                "[[40, 1], [60, 0.5]]"
+            )
+        if rows and len({at_c for at_c, _ in rows}) < len(rows):
+            raise ValueError("it has a temperature twice. Write a step as two points close together")
+        return rows and sorted(rows)
+
+    @model_validator(mode="after")
+    def _derates_a_rating(self) -> Self:
+        if self.derating and not self.apparent_va:
+            raise ValueError("power.derating needs a rating to take shares of. Give rated_va or rated_w")
+        return self
 
     @model_validator(mode="after")
     def _within_the_apparent_rating(self) -> Self:

@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from wearout.parts.foster import Foster
 from wearout.profiles.series import Chunk
 from wearout.stages.profile import Shape
+from wearout.streaming.lag import Lag
 from wearout.streaming.streamed import Context
 from wearout.study.schema import Study
-from wearout.thermal.lag import Lag
 
 
 def rest_c(context: Context) -> float | None:
