@@ -16,7 +16,7 @@ from wearout.profiles.series import Chunk, Profile
 from wearout.profiles.travel import with_acceleration
 from wearout.profiles.wind.regeneration import regenerate
 from wearout.stages.profile import ProfileResult, Shape
-from wearout.store.folder import digest_of
+from wearout.store import folder
 from wearout.streaming.overview import Overview
 from wearout.streaming.streamed import Checksum, Chunks, Context, Streamed
 from wearout.study.loading import Setup
@@ -105,7 +105,7 @@ class Source:
     def _record(self) -> Record:
         if self._records is None:
             return Record(self._setup)
-        key = digest_of([_record_inputs(self._setup, str), self._setup.study.seed])
+        key = folder.digest_of([_record_inputs(self._setup, folder.checksum), self._setup.study.seed])
         return self._records.get(key, self._setup)
 
     @cached_property
