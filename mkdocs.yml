@@ -30,6 +30,7 @@ nav:
       - mmc.md
       - own-converter.md
       - converters.md
+      - products.md
       - cases.md
   - Your data:
       - input-files.md

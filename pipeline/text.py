@@ -143,5 +143,7 @@ def of_whom(sentences: Mapping[str, Sequence[str]]) -> list[str]:
     found = []
     for sentence in dict.fromkeys(each for own in sentences.values() for each in own):
         names = [name for name, own in sentences.items() if sentence in own]
-        found.append(sentence if len(names) == len(sentences) else f"{', '.join(names)}: {sentence}")
+        # A sentence may be of a subclass of `str` that says how grave it is.
+        named = type(sentence)(f"{', '.join(names)}: {sentence}")
+        found.append(sentence if len(names) == len(sentences) else named)
     return found

@@ -123,7 +123,10 @@ def figures(summary):
             yield ".".join(path), value
 
     left_out = ("stages", "report", "warnings", "notes", "assumptions", "answer")
-    return dict(leaves({key: value for key, value in summary.items() if key not in left_out}, ()))
+    kept = {key: value for key, value in summary.items() if key not in left_out}
+    if "members" in kept:
+        kept["members"] = {name: figures(each) for name, each in kept["members"].items()}
+    return dict(leaves(kept, ()))
 
 
 def moved(before, now, rel=1e-3):

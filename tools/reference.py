@@ -22,6 +22,7 @@ from wearout.converters import SUBMODULES, TOPOLOGIES
 from wearout.profiles.carried import CARRIED
 from wearout.study.keys.converter import Converter
 from wearout.study.keys.duty import Profile
+from wearout.study.keys.product import Member
 from wearout.study.schema import Study
 from wearout.study.validation import tables_in
 
@@ -163,6 +164,8 @@ def _keys(tables: list[type[BaseModel]], path: str, listed: set[str]) -> Iterato
 def study() -> Iterator[str]:
     yield "\n## Top level"
     yield from _keys([Study], "", set())
+    yield "\n## `[[member]]`"
+    yield from _keys([Member], "member", set())
 
 
 def _entry(name: str, value: Any, arguments_too: bool = False) -> str:

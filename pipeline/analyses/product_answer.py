@@ -12,8 +12,10 @@ from wearout.reliability.product import Series
 from wearout.results.caveats import beyond_ratings
 from wearout.stages.product import ProductRun
 from wearout.text import LONGEST_YEARS, capped_km, capped_life, number, of_whom, percent, span
-from wearout.wear.capacitor import ELECTROLYTIC_YEARS
+from wearout.wear.capacitor import ELECTROLYTIC_YEARS, CapacitorAgeing
 from wearout.wear.ways import TITLES
+
+_NOTABLY_LONGER = 1.5
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ class ProductAnswer:
             *self._life(),
             *self._cause(),
             self._each_alone(),
+            *self._small_swings(),
             *self._other_limits(),
             *self._other_models(),
             *self._not_assessed(),
@@ -137,11 +140,19 @@ class ProductAnswer:
             yield f"{member} Its {part} wears first ({share}), through {answer.main_way(self.cause)}."
 
     def _each_alone(self) -> str:
-        lives = ", ".join(
-            f"{name} {capped_life(each.summary['converter']['b10_years'])}"
+        lives = (
+            f"{capped_life(each.summary['converter']['b10_years'])} years ({name})"
             for name, each in self.members.items()
         )
-        return f"One of each member alone has a B10, in years, of: {lives}."
+        return f"One of each member alone has a B10 of {', '.join(lives)}."
+
+    def _small_swings(self) -> Iterator[str]:
+        years = self.run.reliability.b10_without_small_swings_years
+        if not self.is_unlimited and (years or math.inf) > _NOTABLY_LONGER * self._b10_years:
+            yield (
+                "If swings below the models' tested range did no damage, the product's B10 would be "
+                f"{capped_life(years)} years."
+            )
 
     def _other_limits(self) -> Iterator[str]:
         layouts = {name: each.run.layout for name, each in self.members.items()}
@@ -176,6 +187,11 @@ class ProductAnswer:
             )
 
     def _not_assessed(self) -> Iterator[str]:
-        own = {name: list(each.summary["not_assessed"].values()) for name, each in self.members.items()}
+        # A member needs no capacitor of its own where another holds the link's.
+        covered = [CapacitorAgeing.name] if any(each.layout.capacitor for each in self.run.members) else []
+        own = {
+            name: [words for way, words in each.summary["not_assessed"].items() if way not in covered]
+            for name, each in self.members.items()
+        }
         if ways := of_whom(own):
             yield f"Not assessed: {'; '.join(ways)}."

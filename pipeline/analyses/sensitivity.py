@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 from wearout.analyses.sweep.results import LIVES, QUANTITIES, is_capacitor
 from wearout.engine.many import Batch, Progress, attempt
 from wearout.errors import InputError
-from wearout.lifetime_models import LifetimeModel
 from wearout.results.overrides import overrides
 from wearout.results.summary import summarize
+from wearout.stages.product import DesignRun
 from wearout.stages.run import Run
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.loading import Setup
 from wearout.study.merging import flattened
+from wearout.study.product import Design
 
 STEP_SHARE = 0.05
 AMBIENT_STEP_K = 2.0
@@ -48,17 +49,30 @@ class _Input(NamedTuple):
     value: float
     why_not: str = ""
     """If the input is skipped, this is the reason."""
+    member: Setup | None = None
+    """The converter whose input it is, unless it is common to all the members of a product."""
+
+    @property
+    def setting(self) -> str:
+        return self.member.place.key(self.key) if self.member else self.key
+
+    @property
+    def name(self) -> str:
+        owner = self.member and self.member.place.name
+        return f"{owner}: {_NAMES[self.key]}" if owner else _NAMES[self.key]
 
     def at(self, side: str) -> float:
         sign = -1 if side == "lower" else 1
         step = AMBIENT_STEP_K if self.key in _TEMPERATURES else STEP_SHARE * self.value
         return float(f"{self.value + sign * step:.12g}")
 
-    def settings(self, side: str, model: LifetimeModel) -> dict[str, float]:
+    def settings(self, side: str) -> dict[str, float]:
         """Give the settings of one side. The swing exponent turns the curve about its tested middle."""
-        settings = {self.key: self.at(side)}
-        if self.key == _EXPONENT:
-            settings["lifetime.a"] = model.parameters["a"] * model.pivot_k ** (self.at(side) - self.value)
+        settings = {self.setting: self.at(side)}
+        if self.member and self.key == _EXPONENT:
+            model = self.member.model
+            turned = model.parameters["a"] * model.pivot_k ** (self.at(side) - self.value)
+            settings[self.member.place.key("lifetime.a")] = turned
         return settings
 
 
@@ -83,6 +97,21 @@ def _inputs(run: Run) -> Iterator[_Input]:
             yield _Input(key, 0, "it is zero")
         else:
             yield _Input(key, values[key], "" if values[key] or key in _TEMPERATURES else "it is zero")
+
+
+def _of_all_members(run: DesignRun) -> list[_Input]:
+    """List the inputs of every member. Those of the duty are listed once, and vary for all at a time."""
+    found: dict[str, _Input] = {}
+    for member in run.members:
+        for own in _inputs(member):
+            is_common = own.key == "power.scale" or own.key.startswith("profile.")
+            relative = (run if is_common else member).setup.relative
+            each = own._replace(
+                value=relative.get(own.key, own.value), member=None if is_common else member.setup
+            )
+            if each.setting not in found or not each.why_not:
+                found[each.setting] = each
+    return list(found.values())
 
 
 def _lives(summary: dict[str, Any]) -> dict[str, float | None]:
@@ -110,7 +139,7 @@ def effect(row: dict[str, Any], life: str) -> float:
     return round(max(abs(change or 0) for change in changes(row, life)), 4)
 
 
-def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) -> dict[str, Any]:
+def sensitivity(setup: Design, folder: Folder, progress: Progress | None = None) -> dict[str, Any]:
     """Run the study with each input lowered and raised, and rank the inputs by their effect.
 
     `base` has the study's own lives. Each of the ranked `inputs` has a `lower` and a `higher` side, with its
@@ -118,12 +147,12 @@ def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) 
     """
     outcomes: dict[tuple[str, str], dict[str, Any]] = {}
     with Batch(folder, progress) as batch:
-        candidates = list(_inputs(batch.run(setup, "profile")))
+        candidates = _of_all_members(batch.run(setup, "profile"))
         inputs = [each for each in candidates if not each.why_not]
         skipped = [each for each in candidates if each.why_not]
-        variants: dict[tuple[str, str], Setup | InputError] = {_UNCHANGED: setup}
+        variants: dict[tuple[str, str], Design | InputError] = {_UNCHANGED: setup}
         variants |= {
-            (each.key, side): attempt(setup.varied, each.settings(side, setup.model))
+            (each.setting, side): attempt(setup.varied, each.settings(side))
             for each in inputs
             for side in SIDES
         }
@@ -134,19 +163,21 @@ def sensitivity(setup: Setup, folder: Folder, progress: Progress | None = None) 
     summary = outcomes[_UNCHANGED]
     base, rows = _lives(summary), []
     for each in inputs:
-        last_stages = [outcomes[each.key, side].get("stages", {}).get("reliability", {}) for side in SIDES]
+        last_stages = [
+            outcomes[each.setting, side].get("stages", {}).get("reliability", {}) for side in SIDES
+        ]
         if all(stage.get("path") == summary["stages"]["reliability"]["path"] for stage in last_stages):
             skipped.append(each._replace(why_not="the result does not depend on it"))
             continue
         step = f"{AMBIENT_STEP_K:g} K" if each.key in _TEMPERATURES else f"{100 * STEP_SHARE:g} %"
-        sides = {side: _side(each.at(side), outcomes[each.key, side], base) for side in SIDES}
-        rows.append({"name": _NAMES[each.key], "key": each.key, "value": each.value, "step": step, **sides})
+        sides = {side: _side(each.at(side), outcomes[each.setting, side], base) for side in SIDES}
+        rows.append({"name": each.name, "key": each.setting, "value": each.value, "step": step, **sides})
     return {
         "format": FORMAT,
         "base": base | {"weakest_part": summary["weakest_part"]},
         "capacitor_wears_first": is_capacitor(summary, summary["weakest_part"]),
         "inputs": sorted(rows, key=lambda row: [-effect(row, life) for life in LIVES]),
-        "skipped": [{"name": _NAMES[each.key], "key": each.key, "reason": each.why_not} for each in skipped],
+        "skipped": [{"name": each.name, "key": each.setting, "reason": each.why_not} for each in skipped],
         "warnings": summary["warnings"],
         "assumptions": summary["assumptions"],
     }

@@ -14,7 +14,7 @@ from wearout.results.summary import summarize
 from wearout.stages.product import DesignRun
 from wearout.store.folder import FORMAT, Folder
 from wearout.study.merging import flattened, numbered, plain
-from wearout.study.product import Design
+from wearout.study.product import Design, addressed
 
 _USUAL_RUNS = 8
 
@@ -34,18 +34,9 @@ def _ends(setup: Design, key: str, low: Any, high: Any) -> list[Design]:
     return [setup.varied({key: float(end)}) for end in (low, high)]
 
 
-def _within(design: Design, key: str) -> dict[int, str]:
-    """Find the members that a setting reaches, by their places in `members`, with its key in each."""
-    for at, member in enumerate(design.members):
-        for prefix in (member.place.key(""), f"member.{at + 1}."):
-            if prefix and key.startswith(prefix):
-                return {at: key.removeprefix(prefix)}
-    return dict.fromkeys(range(len(design.members)), key)
-
-
 def _takes_whole_numbers(design: Design, key: str) -> bool:
-    at, own = next(iter(_within(design, key).items()))
-    member = design.members[at]
+    reached, own = addressed(design, key)
+    member = design.members[reached[0]]
     value = dict(flattened(numbered(member.study.model_dump())), count=member.place.count).get(own)
     if not is_number(value):
         raise InputError(f"{key} does not hold a number, so it cannot be sized. Use `wearout sweep` for it.")
@@ -53,7 +44,8 @@ def _takes_whole_numbers(design: Design, key: str) -> bool:
 
 
 def _refuse_if_overridden(run: DesignRun, key: str) -> None:
-    found = [overrides(run.members[at]).get(own) for at, own in _within(run.setup, key).items()]
+    reached, own = addressed(run.setup, key)
+    found = [overrides(run.members[at]).get(own) for at in reached]
     if all(found) and (override := found[0]):
         raise InputError(f"{key} cannot be sized, since {override.reason}.{override.remedy()}", key=key)
 

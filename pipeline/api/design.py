@@ -19,7 +19,7 @@ from wearout.reports import sensitivity as sensitivity_report
 from wearout.reports import sweep as sweep_report
 from wearout.reports.keeping import Brief
 from wearout.store.folder import output_folder
-from wearout.study.loading import StudySource, load_study
+from wearout.study.loading import StudySource
 from wearout.study.product import load_design
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ def sensitivity(
     >>> first = wearout.sensitivity("prototype-15kva", settings=day)["inputs"][0]
     >>> key, change = first["key"], first["higher"]["change"]["b10_years"]
     """
-    setup = load_study(study, settings, profile=profile, model=model)
+    setup = load_design(study, settings, profile=profile, model=model)
     folder = output_folder(out, setup.name)
     folder.claim(sensitivity_report.FILES)
     path = folder.path / sensitivity_report.REPORT

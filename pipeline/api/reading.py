@@ -10,7 +10,7 @@ import numpy as np
 
 from wearout.api.progress import progress_bar
 from wearout.errors import InputError, warn_caller
-from wearout.operation.record import open_files
+from wearout.operation.record import needs_inputs, open_files
 from wearout.profiles.carried import IRRADIANCES
 from wearout.profiles.columns.quantities import Quantity
 from wearout.profiles.files import expand
@@ -20,8 +20,9 @@ from wearout.profiles.recorded import RecordedProfile
 from wearout.profiles.series import Chunk, Profile, settled
 from wearout.results.clock import Clock
 from wearout.study.keys import duty
-from wearout.study.loading import Setup, StudySource, load_study
+from wearout.study.loading import StudySource
 from wearout.study.merging import flattened
+from wearout.study.product import Design, load_design
 from wearout.study.validation import validated
 
 if TYPE_CHECKING:
@@ -87,9 +88,22 @@ def without_study(profile: Any, settings: Mapping[str, Any] | None, sun: bool) -
     return Reading(record, record)
 
 
-def of_study(setup: Setup) -> dict[str, Reading]:
-    """Open each profile of a study as a run would, by the name of its run. Made-up ones are left out."""
-    readings = {run.run_name: Reading(*open_files(run)) for run in setup.runs if run.source is not None}
+def of_study(setup: Design) -> dict[str, Reading]:
+    """Open each profile of a study as a run would, by the name of its run. Made-up ones are left out.
+
+    If the members of a product read it in several ways, each way goes by the first member that has it.
+    """
+    ways = {}
+    for member in reversed(setup.members):
+        ways[repr((needs_inputs(member), member.study.profile.model_dump(exclude={"ambient_offset_k"})))] = (
+            member
+        )
+    readings = {
+        member.place.part(run.run_name) if len(ways) > 1 else run.run_name: Reading(*open_files(run))
+        for member in reversed(ways.values())
+        for run in member.runs
+        if run.source is not None
+    }
     if not readings:
         raise InputError(
             f"The profile of {setup.name} is made up, so there is nothing to read. Give it a file.",
@@ -149,7 +163,7 @@ def read_profile(
     if study is None:
         source = without_study(profile, settings, sun)
     else:
-        source, *others = of_study(load_study(study, settings, profile=profile)).values()
+        source, *others = of_study(load_design(study, settings, profile=profile)).values()
         if others:
             raise InputError(
                 "The study has several missions. Set the key mission to [], and give one profile."

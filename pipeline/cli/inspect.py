@@ -49,17 +49,18 @@ def inspect(
 ) -> None:
     """Show how a profile is read: what was chosen, converted and repaired."""
     from wearout.api.reading import of_study, without_study
-    from wearout.study.loading import load_study
+    from wearout.study.product import load_design
     from wearout.study.study_file import case_names
 
     first, *rest = files
     if profile or first.lower().endswith(".toml") or (first in case_names() and not Path(first).is_file()):
-        setup = load_study(first, parse_settings(settings), profile=[*rest, *(profile or ())] or None)
-        if sun and setup.study.pv is None:
+        setup = load_design(first, parse_settings(settings), profile=[*rest, *(profile or ())] or None)
+        if sun and not any(each.study.pv for each in setup.members):
             raise InputError(
                 f"{first} has no [pv], so its run reads no irradiance. Leave out --sun or the study."
             )
-        readings, missions = of_study(setup), bool(setup.study.mission)
+        readings = of_study(setup)
+        missions = bool(setup.members[0].study.mission) or len(readings) > 1
     else:
         readings, missions = {first: without_study(files, parse_settings(settings), sun)}, False
     described = {name: reading.described() for name, reading in readings.items()}

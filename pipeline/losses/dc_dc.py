@@ -8,7 +8,7 @@ import numpy as np
 from wearout.converters.dc_dc import DcDc
 from wearout.losses.points import Points
 from wearout.losses.series import LossSeries
-from wearout.losses.switched import SwitchedLosses, esr_ohm
+from wearout.losses.switched import SwitchedLosses, capacitor_w_per_a2
 from wearout.operation.dc_sides import DcSides
 from wearout.profiles.series import Chunk
 from wearout.stages.losses import LossesResult
@@ -43,8 +43,7 @@ class DcDcLosses(SwitchedLosses):
 
     def losses(self, chunks: Chunks) -> LossSeries:
         losses = super().losses(chunks)
-        assert self._study.capacitor
-        ohm = np.float32(esr_ohm(self._study)[-1] / self._study.capacitor.count**2)
+        ohm = np.float32(capacitor_w_per_a2(self._study)[-1])
         square = self._stage.switched_square(losses.modulation)
         return losses._replace(capacitor_w=ohm * square * losses.current_a**2)
 
@@ -64,7 +63,7 @@ class DcDcLosses(SwitchedLosses):
 
     def warnings(self, result: LossesResult) -> Iterator[str]:
         yield from super().warnings(result)
-        if (share := result.cancelled_share or 0) > _NOTABLE_SHARE:
+        if self._study.capacitor and (share := result.cancelled_share or 0) > _NOTABLE_SHARE:
             yield (
                 f"For {percent(share)} of the time in which the stage switches, legs × U_low / U_dc is close "
                 "to a whole number. The capacitors then carry little but the inductors' ripple, which is "

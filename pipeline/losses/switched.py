@@ -100,12 +100,14 @@ def _moments(
     return [each @ weights * share for each in losses.moments(wave)]
 
 
-def esr_ohm(study: Study) -> tuple[float, float, float]:
-    """Give the capacitor's ESR at f, at 2f and at the switching frequency, for which that at 2f stands in."""
-    assert study.capacitor
-    first, second = study.capacitor.esr_ohm or (0.0, 0.0)
-    switching = study.capacitor.esr_switching_ohm
-    return first, second, second if switching is None else switching
+def capacitor_w_per_a2(study: Study) -> tuple[float, float, float]:
+    """Give one capacitor's loss for each A² of its bank's current: at f, at 2f and at the switching
+    frequency, for which the ESR at 2f stands in. Without a capacitor there is no loss."""
+    if (keys := study.capacitor) is None:
+        return 0.0, 0.0, 0.0
+    first, second = keys.esr_ohm or (0.0, 0.0)
+    switching = second if keys.esr_switching_ohm is None else keys.esr_switching_ohm
+    return first / keys.count**2, second / keys.count**2, switching / keys.count**2
 
 
 def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
@@ -114,8 +116,7 @@ def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
     The chips' losses are linear in m and the capacitor's quadratic, so a few values of m give them all.
     """
     topology, positions, ratios = study.topology, position_losses(study), table_ratios(study)
-    assert study.capacitor
-    at_ratios, strings = tuple(ratios.tolist()), study.capacitor.count
+    at_ratios = tuple(ratios.tolist())
 
     def means(modulation: float, voltage: float = 1.0) -> Floats:
         return np.array(
@@ -126,8 +127,8 @@ def coefficients(study: Study, voltage_varies: bool = False) -> Coefficients:
         )
 
     def capacitor_w(modulation: float) -> Floats:
-        squares = zip(topology.capacitor_squares(ratios, modulation), esr_ohm(study), strict=True)
-        return sum((np.asarray(square) * ohm for square, ohm in squares), 0 * ratios) / strings**2
+        squares = zip(topology.capacitor_squares(ratios, modulation), capacitor_w_per_a2(study), strict=True)
+        return sum((np.asarray(square) * ohm for square, ohm in squares), 0 * ratios)
 
     low = means(0.25)
     in_ratio = np.array_equal(topology.point(ratios, 0.25)[0], topology.point(ratios, 0.75)[0])

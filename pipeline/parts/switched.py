@@ -3,6 +3,7 @@
 from wearout.constants import CAPACITOR
 from wearout.converters.chip_losses import InductorLosses
 from wearout.parts.layout import Capacitor, Chip, Layout, Part
+from wearout.study.keys.parts import Capacitor as CapacitorKeys
 from wearout.study.schema import Study
 
 TITLES = {"igbt": "IGBT", "mosfet": "MOSFET", "diode": "diode"}
@@ -25,9 +26,8 @@ def _chip(study: Study, name: str) -> Chip:
     )
 
 
-def _capacitor(study: Study) -> Capacitor:
-    keys, banks = study.capacitor, study.topology.banks
-    assert keys
+def _capacitor(study: Study, keys: CapacitorKeys) -> Capacitor:
+    banks = study.topology.banks
     in_series = keys.series or 1
     return Capacitor(
         name=CAPACITOR,
@@ -57,9 +57,11 @@ def _inductor(study: Study) -> InductorLosses | None:
 
 
 def switched_layout(study: Study) -> Layout:
-    """List the chips of the study's topology, and its capacitor."""
+    """List the chips of the study's topology, and its capacitor if it has one."""
     topology, resistor = study.topology, study.bleeding_resistor
-    parts: list[Part] = [*(_chip(study, name) for name in study.chip_names), _capacitor(study)]
+    parts: list[Part] = [_chip(study, name) for name in study.chip_names]
+    if study.capacitor:
+        parts.append(_capacitor(study, study.capacitor))
     return Layout(
         parts={part.name: part for part in parts},
         devices={study.table(each.name): study.device(each.name) for each in topology.positions},

@@ -11,7 +11,8 @@ import numpy as np
 from wearout.arrays import Floats
 from wearout.reliability import lives, uncertainty
 from wearout.reliability.arm import Curve, Submodule
-from wearout.reliability.part_lives import group_wear, stored_weibulls
+from wearout.reliability.part_lives import PartWear, group_wear, stored_weibulls
+from wearout.reliability.small_swings import speeds_without_small_swings
 from wearout.reliability.stage import converter_of
 from wearout.reliability.system import Converter, SubmoduleGroup
 from wearout.stages.product import DesignRun, ProductReliability, ProductRun, Risk
@@ -24,6 +25,7 @@ _LOG_HAZARDS = np.linspace(math.log(1e-16), math.log(1e3), 600)
 """A converter's hazard is tabulated against these cumulative hazards of one of its submodules."""
 _B10_HAZARD = -math.log(0.9)
 _LOG_YEARS = (-60.0, 460.0)
+_ENDLESS_YEARS = 1e100
 _HALVINGS = 34
 
 
@@ -39,11 +41,11 @@ def _changed_hazard(
 
     As in `Converter.life_with`, the converter's risk follows that of this one submodule.
     """
-    random = dict(enumerate(converter.random_modes))
+    random = {f"random {at}": mode for at, mode in enumerate(converter.random_modes)}
     before = Submodule.of([*converter.wear_modes(group).values(), *random.values()]).modes
-    after = {name: mode.life for name, mode in [*converter.wear_modes(other).items(), *random.items()]}
+    after = {name: mode.life for name, mode in (converter.wear_modes(other) | random).items()}
     lines = [
-        (life.shape, math.log(life.scale) - np.log(np.maximum(speeds.get(str(name), 1.0), 1e-300)))
+        (life.shape, math.log(life.scale) - np.log(np.maximum(speeds.get(name, 1.0), 1e-300)))
         for name, life in after.items()
         if math.isfinite(life.scale)
     ]
@@ -99,18 +101,32 @@ class Series:
             total = sum(count * hazard(middle) for hazard, count in zip(hazards, self.counts, strict=True))
             reached = total >= _B10_HAZARD
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.where(high < _LOG_YEARS[1], np.exp(high), np.inf)
+        return np.where(high < math.log(_ENDLESS_YEARS), np.exp(high), np.inf)
+
+
+def _b10_at(
+    run: ProductRun,
+    series: Series,
+    speeds: Callable[[Mapping[str, PartWear]], Mapping[str, Floats]],
+    draws: int = 1,
+) -> Floats:
+    """Find the B10 if the parts of each member wore as many times as fast as `speeds` says of them."""
+    changes = []
+    for member, converter in zip(run.members, series.converters, strict=True):
+        group = converter.groups[member.worst_group]
+        changes.append((group, group, speeds(group_wear(member, member.worst_group))))
+    return series.b10_with(changes, draws)
 
 
 def _b10_range(run: ProductRun, series: Series) -> list[float | None]:
     """Find the B10's range. In each draw, every part of every member has the same errors."""
     keys = run.members[0].study.uncertainty
     errors = uncertainty.Errors.spread(keys.life_factor, keys.exponent_std, keys.rise_std)
-    changes = []
-    for member, converter in zip(run.members, series.converters, strict=True):
-        group, wear = converter.groups[member.worst_group], group_wear(member, member.worst_group)
-        changes.append((group, group, {part: each.speed_under(errors) for part, each in wear.items()}))
-    return uncertainty.life_range(series.b10_with(changes, errors.life.size))
+
+    def speeds(wear: Mapping[str, PartWear]) -> dict[str, Floats]:
+        return {part: each.speed_under(errors) for part, each in wear.items()}
+
+    return uncertainty.life_range(_b10_at(run, series, speeds, errors.life.size))
 
 
 def _causes(member: Run, converter: Converter, years: float, share: float) -> Iterator[Risk]:
@@ -170,9 +186,11 @@ def compute(run: ProductRun) -> tuple[Columns, ProductReliability]:
         start, end = 1.0, 100.0
     years = np.geomspace(min(start, end / 2), 1.1 * end, 150)
     names = [each.setup.place.name for each in run.members]
+    without_small = float(_b10_at(run, series, speeds_without_small_swings)[0])
     return _table(run), ProductReliability(
         converter=series.lives,
         b10_range_years=_b10_range(run, series),
+        b10_without_small_swings_years=without_small if math.isfinite(without_small) else None,
         risks=_risks(run, series),
         years=years.tolist(),
         failed=series.curve()(years).tolist(),

@@ -56,7 +56,11 @@ def _lives(run: ProductRun, components: Mapping[str, Any], km_per_year: float | 
     found, shares = run.reliability, dict[str, float]()
     for risk in found.risks:
         shares[risk["member"]] = shares.get(risk["member"], 0.0) + risk["share"]
-    lives = {**found.converter, "b10_range_years": found.b10_range_years}
+    lives = {
+        **found.converter,
+        "b10_range_years": found.b10_range_years,
+        "b10_without_small_swings_years": found.b10_without_small_swings_years,
+    }
     wearing = [part for part, each in components.items() if each["b10_years"] is not None]
     return {
         "converter": lives | in_km(lives, km_per_year),

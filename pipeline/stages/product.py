@@ -36,6 +36,8 @@ class ProductReliability:
     """The probability that the product has failed by each of `years`."""
     members_failed: Mapping[str, Sequence[float]]
     """The same for the first failure among each member's copies."""
+    b10_without_small_swings_years: float | None = None
+    """The B10 if no swing below a model's tested range did any damage."""
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:

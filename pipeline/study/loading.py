@@ -37,6 +37,10 @@ class Place:
     count: int = 1
     studies: tuple[Study, ...] = field(default=(), repr=False)
     """The studies of all the product's members, which share one reading of the profile."""
+    numbers: tuple[int, ...] = ()
+    """Its number among the members, after those of the members that it lies within."""
+    unscaled: Mapping[str, float] = field(default_factory=dict)
+    """Its own values of those keys in `RELATIVE` that the product has changed."""
 
     def part(self, name: str) -> str:
         """Name one of the converter's parts as the product's results do, such as "grid.S1"."""
@@ -76,7 +80,7 @@ class Setup:
     """The layers merged into one, before any device file has filled in its values."""
     case_model: LifetimeModel | None = None
     """The model of `[lifetime.case]`, if the study has that table."""
-    place: Place = Place()
+    place: Place = field(default_factory=Place)
 
     @property
     def members(self) -> tuple["Setup", ...]:
@@ -85,8 +89,8 @@ class Setup:
 
     @property
     def relative(self) -> Mapping[str, float]:
-        """The study's values of the keys in `RELATIVE`, which a product has too."""
-        return {key: attrgetter(key)(self.study) for key in RELATIVE}
+        """The study's own values of the keys in `RELATIVE`, which a product has too."""
+        return {key: self.place.unscaled.get(key, attrgetter(key)(self.study)) for key in RELATIVE}
 
     @property
     def missions(self) -> list["Setup"]:

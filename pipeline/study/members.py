@@ -34,6 +34,7 @@ class Layers:
     """These come from the outermost product and its settings."""
     names: tuple[str, ...] = ()
     """The member's name, after those of the members that it lies within."""
+    numbers: tuple[int, ...] = ()
     count: int = 1
     relative: tuple[Mapping[str, float], ...] = ()
     """The values of `RELATIVE` in each product that holds the member, from the outermost."""
@@ -178,7 +179,7 @@ def members_of(product: Layers) -> Iterator[Layers]:
     entries = _entries(layers)
     common, relative, assumed = _common(layers)
     table = "".join(f"member.{name}." for name in product.names)
-    for entry, member in zip(entries, _checked(entries, where), strict=True):
+    for number, (entry, member) in enumerate(zip(entries, _checked(entries, where), strict=True), 1):
         key = f"{table}member.{member.name}"
         first, file = _study_of(member, entry, where, f"{key}.study")
         if file in product.files or len(product.names) >= _DEEPEST:
@@ -199,6 +200,7 @@ def members_of(product: Layers) -> Iterator[Layers]:
             tuple(own),
             tuple(over),
             (*product.names, member.name),
+            (*product.numbers, number),
             product.count * member.count,
             (*product.relative, relative),
             tuple(notes),

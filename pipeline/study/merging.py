@@ -178,7 +178,7 @@ def overlay(merged: Merged, old: dict[str, Any], new: dict[str, Any], table: str
             if not isinstance(old.get(key), dict):
                 old[key] = {}
             overlay(merged, old[key], value, f"{table}.{key}".lstrip("."))
-        elif value is None:
+        elif value is None or (value is False and not table and key == "capacitor"):  # TOML has no None.
             old.pop(key, None)
         else:
             old[key] = value

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from wearout.errors import InputError
+from wearout.errors import InputError, UnknownKeyError
 from wearout.study.keys.product import MAX_MEMBERS
 from wearout.study.loading import Place, Setup, StudySource, build, first_layer, with_overrides
 from wearout.study.members import RELATIVE, Layers, members_of, too_many
@@ -18,6 +18,8 @@ OF_THE_PRODUCT = ("profile", "mission", "seed", "uncertainty")
 """A member's own study has no say in these tables, unless all the members' studies agree."""
 _WHICH_PROFILE = ("profile.file", "profile.made_up", "profile.made_up_days")
 _NEVER_OF_ONE_MEMBER = (*_WHICH_PROFILE, "profile.runs_per_year", "profile.repeats", *OF_THE_PRODUCT[1:])
+_PARTS = ("igbt", "mosfet", "capacitor")
+"""A product's keys in these tables reach only the members that have such parts."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,31 @@ def _set_aside(members: Sequence[Layers], given: set[str], has_data: bool) -> It
     return ([key for key in values if key not in agreed] for values in own)
 
 
+def _is_common(layer: Layer, members: Sequence[Layers]) -> bool:
+    return all(layer in each.over for each in members)
+
+
+def _only_to_its_owners(members: list[Layers], table: str) -> list[Layers]:
+    """Keep what a product says of a kind of part from the members that have none, if another has one."""
+    common = [layer for layer in members[0].over if table in layer.values and _is_common(layer, members)]
+    if not common:
+        return members
+    bare = [
+        tuple(
+            replace(layer, values={key: value for key, value in layer.values.items() if key != table})
+            if layer in common
+            else layer
+            for layer in each.over
+        )
+        for each in members
+    ]
+    owns = [table in merge((*each.own, *over)).values for each, over in zip(members, bare, strict=True)]
+    return [
+        each if has_it or not any(owns) else replace(each, over=over)
+        for each, over, has_it in zip(members, bare, owns, strict=True)
+    ]
+
+
 def _check_one_duty(members: Sequence[Layers], layers: Sequence[Layer]) -> None:
     """Refuse a key within `[[member]]` that would give that member another duty or other errors."""
     for member in members:
@@ -96,7 +123,7 @@ def _check_one_duty(members: Sequence[Layers], layers: Sequence[Layer]) -> None:
                 value = layer.values.get(table)
                 if name:
                     value = value.get(name) if isinstance(value, dict) else None
-                if value is not None and not all(layer in other.over for other in members):
+                if value is not None and not _is_common(layer, members):
                     raise InputError(
                         f"{layers[0].name}: {key} is common to all members, so member "
                         f"'{'.'.join(member.names)}' cannot have its own. Give it outside [[member]].",
@@ -104,17 +131,23 @@ def _check_one_duty(members: Sequence[Layers], layers: Sequence[Layer]) -> None:
                     )
 
 
-def _with_relative(layers: tuple[Layer, ...], relative: Sequence[Mapping[str, float]]) -> tuple[Layer, ...]:
-    """Multiply a member's scales by those of the products that hold it, and add up the offsets."""
+def _with_relative(
+    layers: tuple[Layer, ...], relative: Sequence[Mapping[str, float]]
+) -> tuple[tuple[Layer, ...], dict[str, float]]:
+    """Multiply a member's scales by those of the products that hold it, and add up the offsets.
+
+    The member's own values of those keys are returned beside its layers.
+    """
     if not any(relative):
-        return layers
+        return layers, {}
     merged = merge(layers)
-    own, changed = dict(flattened(merged.values)), dict[str, float]()
-    for key, value in (item for each in relative for item in each.items()):
-        if isinstance(before := changed.get(key, own.get(key, RELATIVE[key])), int | float):
-            changed[key] = before * value if key.endswith("scale") else before + value
+    written = RELATIVE | dict(flattened(merged.values))
+    own = {key: written[key] for each in relative for key in each if isinstance(written[key], int | float)}
+    changed = dict(own)
+    for key, value in (item for each in relative for item in each.items() if item[0] in own):
+        changed[key] = changed[key] * value if key.endswith("scale") else changed[key] + value
     notes = {key: merged.assumed[key] for key in changed if key in merged.assumed}
-    return (*layers, Layer("the product", nested(changed), Path.cwd(), notes))
+    return (*layers, Layer("the product", nested(changed), Path.cwd(), notes)), own
 
 
 def _product(name: str, layers: tuple[Layer, ...], data: Any, model: Any) -> Product:
@@ -124,14 +157,18 @@ def _product(name: str, layers: tuple[Layer, ...], data: Any, model: Any) -> Pro
     if len(found) > MAX_MEMBERS:
         raise too_many(first.name)
     _check_one_duty(found, layers)
+    for table in _PARTS:
+        found = _only_to_its_owners(found, table)
     given = {key for layer in found[0].over for key, _ in flattened(layer.values)}
     setups, warnings = [], []
     for each, aside in zip(found, _set_aside(found, given, data is not None), strict=True):
-        place = Place(".".join(each.names), each.count)
+        place = Place(".".join(each.names), each.count, numbers=each.numbers)
         removal = Layer("the product", nested(dict.fromkeys(aside)), Path.cwd())
         try:
-            own = _with_relative((*each.own, removal, *each.over), each.relative)
-            setups.append(replace(build(place.name, own, data, model), place=place))
+            own, unscaled = _with_relative((*each.own, removal, *each.over), each.relative)
+            setups.append(
+                replace(build(place.name, own, data, model), place=replace(place, unscaled=unscaled))
+            )
         except InputError as error:
             error.key = error.key and place.key(error.key)
             raise
@@ -150,6 +187,10 @@ def _product(name: str, layers: tuple[Layer, ...], data: Any, model: Any) -> Pro
 
 
 def _design(name: str, layers: tuple[Layer, ...], data: Any, model: Any) -> Design:
+    if "members" in layers[0].values:
+        raise UnknownKeyError(
+            f"{layers[0].name}: unknown key members. Did you mean [[member]]?", key="members"
+        )
     return (_product if is_product(layers) else build)(name, layers, data, model)
 
 
@@ -160,6 +201,19 @@ def load_design(
     name, first = first_layer(study)
     layers, data = with_overrides((first,), settings or {}, profile)
     return _design(name, layers, data, model)
+
+
+def addressed(design: Design, key: str) -> tuple[list[int], str]:
+    """Find the members that a setting reaches, by their positions, and the key that it sets in them."""
+    reached, depth = list(enumerate(each.place for each in design.members)), 0
+    while key.startswith("member.") and key.count(".") > 1:
+        _, name, key = key.split(".", 2)
+        named = [(at, place) for at, place in reached if place.name.split(".")[depth : depth + 1] == [name]]
+        reached = named or [
+            (at, place) for at, place in reached if name in map(str, place.numbers[depth : depth + 1])
+        ]
+        depth += 1
+    return [at for at, _ in reached], key
 
 
 def overrides_of(design: Design) -> list[Any]:

@@ -126,16 +126,16 @@ class Study(Table):
         return TypeAdapter(dict[str, GivenChip] if is_given else dict[str, Device]).validate_python(tables)
 
     @model_validator(mode="after")
-    def _has_its_capacitor(self) -> Self:
+    def _has_its_esr(self) -> Self:
         if self.is_custom:
             return self
-        if self.capacitor is None:
-            raise MissingKey("capacitor")
-        if self.losses or self.capacitor.loss or self.capacitor.voltage_v:
+        if self.losses or (self.capacitor and (self.capacitor.loss or self.capacitor.voltage_v)):
             raise ValueError(
                 '[losses], capacitor.loss and capacitor.voltage_v go with converter.topology = "custom". '
                 "Remove them, or change the topology"
             )
+        if self.capacitor is None:
+            return self
         squares = self.topology.capacitor_squares(np.zeros(1), 1.0)
         if self.capacitor.esr_ohm is None and (
             np.any(squares[1]) or self.capacitor.esr_switching_ohm is None

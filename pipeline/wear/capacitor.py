@@ -126,6 +126,9 @@ class CapacitorAgeing(WearOut):
     def parts(self, study: Study, layout: Layout) -> Iterable[Part]:
         return [layout.capacitor] if layout.capacitor else []
 
+    def unassessed(self, study: Study, layout: Layout) -> str | None:
+        return None if layout.capacitor else "the capacitors (need [capacitor])"
+
     def table(self, part: Part) -> str:
         return part.table
 

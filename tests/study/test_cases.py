@@ -5,6 +5,7 @@ import pytest
 import wearout
 from support import invoke
 from wearout.study.loading import load_study
+from wearout.study.product import Product, load_design
 from wearout.study.study_file import case_names, case_path
 
 pytestmark = pytest.mark.usefixtures("own_arm_only")
@@ -21,6 +22,8 @@ CASES = [
     "pv-boost-25kw",
     "pv-single-phase",
     "resonant-charger",
+    "string-inverter-100kw",
+    "turbine-2mw",
     "wind-2mw",
     "wind-30mw",
     "wind-generator",
@@ -35,10 +38,15 @@ def test_the_cases_are_found():
 def test_every_value_is_marked_and_the_assumed_ones_are_listed(case):
     lines = [line for line in case_path(case).read_text("utf-8").splitlines() if re.match(r"[\w.]+ *=", line)]
     unmarked = [line for line in lines if not re.search(r"# (published: \S|assumed\b)", line)]
-    assert [line for line in unmarked if not line.startswith("case =")] == []
+    assert [
+        line for line in unmarked if not line.startswith(("case =", "name =", "study =", "capacitor = false"))
+    ] == []
     topologies = re.findall(r"(?m)^\[topologies\.([\w-]+)", case_path(case).read_text("utf-8"))
-    setups = [load_study(case), *(load_study(case, {"converter.topology": name}) for name in topologies)]
+    design = load_design(case)
+    setups = [*design.members, *(load_study(case, {"converter.topology": name}) for name in topologies)]
     listed = [each.split(" = ")[0].rpartition(".")[2] for setup in setups for each in setup.assumed]
+    if isinstance(design, Product):
+        listed += [each.split(" = ")[0].rpartition(".")[2] for each in design.assumed]
     assumed = [line.split()[0].rpartition(".")[2] for line in lines if "# assumed" in line]
     assert assumed
     assert all(listed.count(key) >= assumed.count(key) for key in assumed)
@@ -48,7 +56,9 @@ def test_every_value_is_marked_and_the_assumed_ones_are_listed(case):
 def test_a_case_runs_with_no_other_input(case, tmp_path):
     summary = wearout.run(case, tmp_path, settings={"profile.made_up_days": 0.1}).summary
     assert summary["converter"]["b10_years"] > 0
-    assert 0.8 < summary["energy"]["efficiency"] < 1
+    assert all(
+        0.8 < each["energy"]["efficiency"] < 1 for each in summary.get("members", {"": summary}).values()
+    )
     assert not re.search("modulation|above its limit|rated voltage|exceeds", " ".join(summary["warnings"]))
 
 

@@ -15,14 +15,18 @@ from wearout.engine.many import Batch, Progress
 from wearout.errors import InputError, UnknownKeyError
 from wearout.results.caveats import broken_ratings
 from wearout.results.summary import summarize
-from wearout.stages.run import Run
+from wearout.stages.product import DesignRun
 from wearout.store.folder import FORMAT, Folder
-from wearout.study.loading import Setup, StudySource, load_study
+from wearout.study.loading import Setup, StudySource
 from wearout.study.merging import flattened
+from wearout.study.product import Design, load_design
+from wearout.study.schema import Study
+from wearout.text import of_whom
 
 _POINT_FIELDS = (
     "converter",
     "weakest_part",
+    "weakest_member",
     "components",
     "energy",
     "pv",
@@ -40,7 +44,7 @@ class Grid:
     name: str
     axes: dict[str, list[Any]]
     values: list[dict[str, Any]]
-    variants: dict[int, Setup | InputError]
+    variants: dict[int, Design | InputError]
 
 
 @dataclass(frozen=True)
@@ -136,31 +140,36 @@ def load_grid(
     if sites and (SITE_KEY in vary or SITE_KEY in dict(flattened(settings or {}))):
         raise InputError(f"Both `profiles` and {SITE_KEY} name the sites. Use one of them.")
     axes = checked_axes(vary, sites)
-    if model is not None and (key := next((key for key in axes if key.startswith("lifetime")), None)):
+    if model is not None and (
+        key := next((key for key in axes if re.match(r"(member\.[^.]+\.)*lifetime", key)), None)
+    ):
         raise InputError(f"{key} cannot be varied, because `model` stands in for [lifetime]. Remove one.")
     values = [dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values())]
-    variants: dict[int, Setup | InputError] = {}
+    variants: dict[int, Design | InputError] = {}
     for index, point in enumerate(values):
         changes = dict(point)
         profile = sites[changes.pop(SITE_KEY, next(iter(sites)))] if sites else None
         try:
-            variants[index] = load_study(study, {**(settings or {}), **changes}, profile=profile, model=model)
+            variants[index] = load_design(
+                study, {**(settings or {}), **changes}, profile=profile, model=model
+            )
         except UnknownKeyError:
             raise
         except InputError as error:
             variants[index] = error
     for variant in variants.values():
-        if isinstance(variant, Setup):
+        if not isinstance(variant, InputError):
             return Grid(variant.name, axes, values, variants)
     faults = [each for each in variants.values() if isinstance(each, InputError)]
     counts = Counter(map(str, faults))
     raise max(faults, key=lambda fault: counts[str(fault)])
 
 
-def _point_of(run: Run) -> dict[str, Any]:
+def _point_of(run: DesignRun) -> dict[str, Any]:
     summary = summarize(run)
     point = {name: summary[name] for name in _POINT_FIELDS if name in summary}
-    return point | {"beyond_rating": ", ".join(broken_ratings(run)) or None}
+    broken = [each.setup.place.part(what) for each in run.members for what in broken_ratings(each)]
+    return point | {"beyond_rating": ", ".join(broken) or None}
 
 
 def _require_files(points: Iterable[Mapping[str, Any]]) -> None:
@@ -172,11 +181,20 @@ def _require_files(points: Iterable[Mapping[str, Any]]) -> None:
             )
 
 
+def _unfair(grid: Grid) -> list[str]:
+    """Check the voltage classes of each member whose topology is varied."""
+    studies: dict[str, list[Study]] = {}
+    if any(key.endswith(TOPOLOGY_KEY) for key in grid.axes):
+        for design in grid.variants.values():
+            for member in () if isinstance(design, InputError) else design.members:
+                studies.setdefault(member.place.name, []).append(member.study)
+    return of_whom({name: wrong_classes(own) for name, own in studies.items()})
+
+
 def run_grid(
     grid: Grid, folder: Folder, scheduler: str | None = None, progress: Progress | None = None
 ) -> Sweep:
     """Run every point, in this process or on the Dask cluster of `scheduler`."""
-    setups = {index: each for index, each in grid.variants.items() if isinstance(each, Setup)}
     points: list[dict[str, Any]] = [{"values": values} for values in grid.values]
     with (
         Batch(folder, progress) as batch,
@@ -186,6 +204,9 @@ def run_grid(
             points[index] |= {"error": str(outcome)} if isinstance(outcome, InputError) else outcome
     _require_files(points)
     assumptions = dict.fromkeys(sentence for point in points for sentence in point.pop("assumptions", ()))
-    studies = {index: each.study for index, each in setups.items() if TOPOLOGY_KEY in grid.axes}
-    parts = {index: fitted(study) for index, study in studies.items()}
-    return Sweep(grid.name, grid.axes, points, list(assumptions), parts, wrong_classes(studies.values()))
+    parts = {
+        index: fitted(each.study)
+        for index, each in grid.variants.items()
+        if isinstance(each, Setup) and TOPOLOGY_KEY in grid.axes
+    }
+    return Sweep(grid.name, grid.axes, points, list(assumptions), parts, _unfair(grid))

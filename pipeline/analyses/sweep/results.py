@@ -25,7 +25,7 @@ def endless(years: float | None) -> float:
 
 def is_capacitor(run: Mapping[str, Any], part: str | None) -> bool:
     """Tell the capacitor in a summary or a sweep's point from a chip, which may have its name."""
-    return part == CAPACITOR and "ripple_max_k" not in run["components"][part]
+    return part is not None and "ripple_max_k" not in run["components"][part]
 
 
 def _of_chips(run: Mapping[str, Any], name: str) -> list[float]:
@@ -72,7 +72,7 @@ def quantities(sweep: Sweep) -> list[str]:
 def parts(sweep: Sweep) -> list[str]:
     """List the parts that any point has, with the capacitor last."""
     found = dict.fromkeys(part for point in sweep.points for part in point.get("components", ()))
-    return sorted(found, key=lambda part: part == CAPACITOR)
+    return sorted(found, key=lambda part: part.rpartition(".")[2] == CAPACITOR)
 
 
 def column(sweep: Sweep, name: str, part: str | None = None) -> list[float]:

@@ -26,7 +26,7 @@ class Logged(Load):
 
     @staticmethod
     def takes(study: Study, shape: Shape) -> bool:
-        if not study.is_custom or study.machine or shape.is_wind:
+        if not study.is_custom or study.machine or (shape.is_wind and study.losses):
             return False
         # A drive's electrical log is left to the duty that finds its power, where the map needs that.
         needs_power = "p_w" in study.map_axes and _POWER.isdisjoint(shape.columns)

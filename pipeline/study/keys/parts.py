@@ -174,7 +174,8 @@ class Enclosure(Table):
 
 
 class Capacitor(Foster):
-    """One capacitor. Its Foster network leads from the hot spot to the air."""
+    """One capacitor. Its Foster network leads from the hot spot to the air. The table may be left out, and
+    `capacitor = false` removes a case's."""
 
     count: int = Field(ge=1, le=10_000)
     """Parallel strings in a submodule, or in a bank of the DC link."""
