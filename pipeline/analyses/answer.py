@@ -299,7 +299,7 @@ class Answer:
         wear, way = self._parts[part], self.way(part)
         words = self.mechanism(part) if way == next(iter(wear.wears)) else wear.wears[way].in_words()
         if wear.shares[way] < _NEARLY_ALL:
-            words += f", which makes {100 * wear.shares[way]:.0f} % of its risk"
+            words += f". That makes {100 * wear.shares[way]:.0f} % of this part's risk"
         return words
 
     def _not_assessed(self) -> Iterator[str]:

@@ -121,7 +121,7 @@ class Corrosion(Wear):
         damage = self._damage(self.spent.mean_c)
         humidity_pct = np.average(self.spent.motion["humidity_pct"], weights=damage)
         temperature_c = np.average(self.spent.mean_c, weights=damage)
-        return f"humidity, whose damage is done at about {humidity_pct:.0f} % and {temperature_c:.0f} °C"
+        return f"humidity, typically {humidity_pct:.0f} % at {temperature_c:.0f} °C where it does its damage"
 
     def trials(self, cycling: Cycling) -> dict[str, Trial]:
         keys = self.keys

@@ -31,6 +31,8 @@ _PART_COLUMNS = (
     Column("temperature_peak_c", "Hottest (°C)", fixed),
     Column("damage_per_year", "Damage per year", exponential),
     Column("extrapolated_share", "Extrapolated", percent),
+    Column("damage_case_per_year", "Baseplate damage", exponential),
+    Column("damage_humidity_per_year", "Humidity damage", exponential),
     Column("b10_years", "B10 (years)", lambda years: capped_life(years, _LONGEST_SHOWN_YEARS)),
 )
 
