@@ -192,6 +192,14 @@ def test_compared_profiles_equal_their_runs(study):
     assert_same(coarsest, study.run(coarsest["settings"], until="damage"), "components")
 
 
+def test_the_resolved_study_gives_the_same_figures(study):
+    folder = study.path.parent / "resolved"
+    study.call(wearout.run, folder.name)
+    again = wearout.run(folder / "resolved-study.toml", folder).summary
+    assert computed(again) == []
+    assert_same(again, study.summary)
+
+
 def test_a_sized_value_gives_its_result_in_a_run(study):
     def hottest(summary):
         return max(each["temperature_max_c"] for part, each in summary["components"].items() if part != "C")

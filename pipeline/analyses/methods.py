@@ -186,9 +186,15 @@ def _paths(setup: Setup) -> Iterator[tuple[str, Path]]:
 
 
 def methods_of(
-    designs: Sequence[tuple[str, Design]], folder: Folder, models: Iterable[LifetimeModel] = ()
+    designs: Sequence[tuple[str, Design]],
+    folder: Folder,
+    models: Iterable[LifetimeModel] = (),
+    variants: Iterable[Design] = (),
 ) -> Methods:
-    """Describe the calculation of some named studies, and then the further lifetime `models` of a report."""
+    """Describe the calculation of some named studies, and then the further lifetime `models` of a report.
+
+    The files of any further `variants` are listed too.
+    """
     members = [
         (f"{name}, member {each.place.name}" if each.place.name else name, each)
         for name, design in designs
@@ -203,6 +209,7 @@ def methods_of(
         if each.name != first.model.name
     ]
     checksums = InputFiles(folder)
-    paths = dict.fromkeys(each for _, setup in members for each in _paths(setup))
+    setups = [*(setup for _, setup in members), *(setup for each in variants for setup in each.members)]
+    paths = dict.fromkeys(each for setup in setups for each in _paths(setup))
     files = [InputFile(key, path.name, checksums.checksum(path)) for key, path in paths if path.is_file()]
     return Methods(paragraphs, files)

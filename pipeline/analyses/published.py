@@ -18,6 +18,11 @@ from wearout.stages.stored_form import stored_form
 from wearout.wear import damage_stage
 
 
+def published_models() -> list[LifetimeModel]:
+    """List the shipped formulas, each with its default values."""
+    return [lifetime_models.get(name) for name in presets()]
+
+
 def _converter_under(run: Run, model: LifetimeModel, keep_own: bool) -> Converter:
     own = run.setup.model
     if own.name == model.name and (keep_own or own.parameters == model.parameters):
@@ -40,8 +45,6 @@ def under_published(run: DesignRun, keep_own: bool = True) -> dict[str, Series]:
     """
     counts = [each.setup.place.count for each in run.members]
     return {
-        name: Series(
-            [_converter_under(each, lifetime_models.get(name), keep_own) for each in run.members], counts
-        )
-        for name in presets()
+        model.name: Series([_converter_under(each, model, keep_own) for each in run.members], counts)
+        for model in published_models()
     }

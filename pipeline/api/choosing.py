@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from wearout import lifetime_models
 from wearout.analyses.compare.designs import Designs, published_lives
+from wearout.analyses.published import published_models
 from wearout.api.answering import Outcome, outcome_of
 from wearout.api.documenting import documented
 from wearout.api.progress import progress_bar
@@ -109,9 +109,7 @@ def compare_designs(
         runs, summaries, {name: _limit(each) for name, each in outcomes.items()}, published_lives(runs)
     )
     result = found.result() | {"report": str(folder.path / report.FILES[0])}
-    page, study_files = documented(
-        report.page(found), report.FILES[0], designs, folder, map(lifetime_models.get, found.published)
-    )
+    page, study_files = documented(report.page(found), report.FILES[0], designs, folder, published_models())
     overview = report.overview(found)
     brief = Brief.of(page, overview)
     texts = (page.html(), json_text(result), overview.csv(), report.by_model(found).csv())

@@ -85,8 +85,10 @@ def write_sweep(grid: Grid, out: Out, scheduler: str | None) -> tuple[Sweep, Pat
     with progress_bar("points") as progress:
         done = run_grid(grid, folder, scheduler, progress)
     path = folder.path / sweep_report.REPORT
-    first = next(each for each in grid.variants.values() if not isinstance(each, InputError))
-    page, study = documented(sweep_report.page(done), path.name, {"the sweep's first point": first}, folder)
+    first, *others = (each for each in grid.variants.values() if not isinstance(each, InputError))
+    page, study = documented(
+        sweep_report.page(done), path.name, {"the sweep's first point": first}, folder, variants=others
+    )
     brief = Brief.of(page, sweep_report.points_table(done))
     folder.write(sweep_report.files(done, page, path) | study | record_file(path.name, brief))
     return done, path

@@ -44,10 +44,12 @@ def documented(
     designs: Design | Mapping[str, Design],
     folder: Folder,
     models: Iterable[LifetimeModel] = (),
+    variants: Iterable[Design] = (),
 ) -> tuple[Page, dict[str, str]]:
     """Add the methods to the page whose file is `report`, and give the study files to write beside it.
 
-    `models` are the further lifetime models that the report uses. A file that is being run as the study, or
+    `models` are the further lifetime models that the report uses, and `variants` the further studies whose
+    input files it lists. A file that is being run as the study, or
     that wearout did not write, is never among the files.
     """
     named = dict(designs) if isinstance(designs, Mapping) else {designs.name: designs}
@@ -64,5 +66,5 @@ def documented(
         files[file] = _HEADING + (
             text or "# There is none, since its profile or its model came from Python.\n"
         )
-    section = methods.section(methods_of(list(named.items()), folder, models), repeating)
+    section = methods.section(methods_of(list(named.items()), folder, models, variants), repeating)
     return replace(page, sections=[*page.sections, section]), files

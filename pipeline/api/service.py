@@ -8,8 +8,10 @@ from wearout.analyses.arguments import checked_number
 from wearout.analyses.fleet.forecast import Forecast
 from wearout.analyses.fleet.logs import Logs
 from wearout.analyses.fleet.units import read_units
+from wearout.analyses.published import published_models
 from wearout.analyses.qualify.plan import Plan
 from wearout.analyses.qualify.question import Question
+from wearout.api.documenting import documented
 from wearout.api.progress import progress_bar
 from wearout.api.shown import Findings, Out, record_file
 from wearout.engine.many import Batch
@@ -91,9 +93,11 @@ def qualify(
         summary = Plan(batch.run(setup, until="damage"), question).summary()
     path = folder.path / qualify_report.FILES[0]
     summary |= {"answer": qualify_report.answer(summary), "report": str(path)}
-    page = qualify_report.page(setup.name, summary)
+    page, study_file = documented(
+        qualify_report.page(setup.name, summary), path.name, setup, folder, published_models()
+    )
     brief = Brief.of(page, qualify_report.sites_table(summary))
-    folder.write({**qualify_report.files(page, summary), **record_file(path.name, brief)})
+    folder.write({**qualify_report.files(page, summary), **study_file, **record_file(path.name, brief)})
     warn_caller(summary["warnings"])
     return Findings(summary, brief)
 
@@ -158,8 +162,9 @@ def fleet(
     path = folder.path / fleet_report.FILES[0]
     summary = forecast.summary() | {"report": str(path)}
     summary["answer"] = fleet_report.answer(summary)
-    page = fleet_report.page(logs.study_name, forecast, summary)
+    page, (first, *others) = fleet_report.page(logs.study_name, forecast, summary), logs.studies
+    page, study_file = documented(page, path.name, {"the fleet's first unit": first}, folder, variants=others)
     brief = Brief.of(page, fleet_report.units_table(summary))
-    folder.write({**fleet_report.files(page, summary), **record_file(path.name, brief)})
+    folder.write({**fleet_report.files(page, summary), **study_file, **record_file(path.name, brief)})
     warn_caller(summary["warnings"])
     return Findings(summary, brief)

@@ -19,6 +19,8 @@ STUDY = GOLDEN / "study.toml"
 EXPECTED = json.loads((GOLDEN / "expected.json").read_text())
 CHIPS = ("S1", "D1", "S2", "D2")
 FIGURES = {
+    "damage-over-time",
+    "damage-over-time-summed",
     "stretch-power",
     "stretch-temperatures",
     "power",

@@ -114,9 +114,8 @@ class Logs:
             duty: _setup(study, unit, units.folder, settings, model) for duty, unit in examples.items()
         }
         _require_one(self._variants, self._names)
-        self.study_name = next(
-            each.name for each in self._variants.values() if not isinstance(each, InputError)
-        )
+        self.studies = [each for each in self._variants.values() if not isinstance(each, InputError)]
+        self.study_name = self.studies[0].name
 
     def run(self, folder: Folder, scheduler: str | None, progress: Progress | None) -> list[Log | InputError]:
         """Give each unit's `Log`, or else its fault. The work is done here, or on the cluster of
