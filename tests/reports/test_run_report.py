@@ -26,7 +26,7 @@ FIGURES = {
     "power",
     *(f"temperature-{name}" for name in (*CHIPS, "C", "ambient")),
     *("losses", "converter-losses", "rainflow", "heating", "cycles-to-failure", "damage", "models"),
-    *("weibull", "unreliability", "schemes", "spares", "spares-life", "handbook"),
+    *("weibull", "unreliability", "schemes", "spares", "spares-life", "handbook", "risks"),
 }
 # Twenty cycles from no load to full load, each way long enough to settle.
 SQUARE_W = [0, 13500] * 20 + [0]
@@ -199,7 +199,8 @@ def test_a_report_of_many_missions_stays_under_8_mb(tmp_path):
 def test_degenerate_runs_get_a_report(tmp_path, p_w, settings, said):
     page = page_of(run_load(tmp_path, p_w, settings))
     assert said in page.text()
-    assert set(page.figures) >= FIGURES - {"rainflow", "heating", "stretch-power", "stretch-temperatures"}
+    of_damage = ("rainflow", "heating", "risks", "stretch", "damage-over-time")
+    assert set(page.figures) >= {name for name in FIGURES if not name.startswith(of_damage)}
 
 
 def test_maintenance_shows_the_spares_that_the_target_needs(tmp_path):

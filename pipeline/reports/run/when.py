@@ -90,9 +90,12 @@ def _quantities(when: When) -> Iterator[_Quantity]:
 
 
 def _between(low: float, high: float) -> str:
-    """Write a range. An end that is next to nothing beside the other is written as zero."""
+    """Write a range. An end that is next to nothing beside the other is written as zero.
+
+    A spreadsheet would take text that begins with a hyphen for a formula, so the minus sign is the true one.
+    """
     ends = (each if abs(each) > 1e-3 * max(abs(low), abs(high)) else 0.0 for each in (low, high))
-    return " to ".join(dict.fromkeys(map(number, ends)))
+    return " to ".join(dict.fromkeys(map(number, ends))).replace("-", "\N{MINUS SIGN}")
 
 
 def table(when: When | None) -> Table:
