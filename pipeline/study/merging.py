@@ -143,7 +143,8 @@ def _outdated(table: str, old: dict[str, Any], new: dict[str, Any]) -> list[str]
             if isinstance(new.get(key), dict) and {"file", "reference_c"} & set(new[key])
         ]
         former: list[str] = [key for key in SWITCHES if whole and key in old and key not in new]
-        if set(whole) & set(named_kinds(new).values()):  # The new switches serve only those positions.
+        # Where a position names its kind, the new switches serve only some positions.
+        if set(whole) & set(named_kinds(new).values()) or set(SWITCHES) & set(named_kinds(old).values()):
             return []
         return former and [key for key in (*former, "diode", "chips") if key in old]
     if (table in (*SWITCHES, "diode") or table.rpartition(".")[0] == "chips") and "file" in new:

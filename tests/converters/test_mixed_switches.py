@@ -101,6 +101,7 @@ def test_a_mosfets_file_serves_one_position_of_a_case_with_its_body_diode():
         assert (setup.study.device("S1"), setup.study.device("D1")) == (own.igbt, own.diode)
         assert setup.study.device("S2").file == setup.study.device("D2").file == MOSFET_FILE
         assert "typed values" not in " ".join(setup.warnings)
+        assert setup.varied(keys).study == setup.study
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,9 @@ def _sentences(account: Account, wear: Wear, stretch: Stretch) -> Iterator[str]:
         yield f"Its temperature spans {rise} in the shaded time, without the ripple."
     else:
         heating = duration((ended - began) * clock.step_s)
-        yield f"The worst slow cycle there rises by {rise}, in {heating}. The ripple comes on top of that."
+        yield f"The worst slow cycle there rises by {rise}, in {heating}."
+        if account.summary["components"][chip]["ripple_max_k"]:
+            yield "The ripple comes on top of that."
         if coldest < 0:
             yield "It is the cycle of the whole run, which starts from rest at the ambient temperature."
         elif coldest < stretch.span.start:
