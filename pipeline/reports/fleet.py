@@ -82,9 +82,9 @@ def answer(summary: Summary) -> list[str]:
     if summary["running"]:
         worst = _by_risk(summary)[0]
         first = (
-            f"Of {_count(summary['running'], 'running unit')}, {number(summary['expected_failures'])} are "
-            f"expected to fail in {_span(summary)}. A stock of {_count(summary['spares'], 'spare')} suffices "
-            "19 times in 20."
+            f"Expect {number(summary['expected_failures'])} failures in {_span(summary)}, among "
+            f"{_count(summary['running'], 'running unit')}. A stock of {_count(summary['spares'], 'spare')} "
+            "suffices 19 times in 20."
         )
         if worst["failure_probability"]:
             first += f" '{worst['unit']}' is most at risk, with {percent(worst['failure_probability'])}."

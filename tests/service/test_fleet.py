@@ -144,7 +144,9 @@ def test_early_failures_look_like_a_constant_rate_until_their_cause_is_given(fol
     assert found["constant_rate"]["more_likely"] and "constant failure rate" in found["warnings"][0]
     units = table(folder, **columns, failed=failed, cause=["lightning"] * 3 + [""] * 27)
     printed = invoke("fleet", CASE, "--units", units, "--years", 1, "--calibrate", "--out", folder / "out")
-    assert "Of 27 running units" in printed.stdout and "other causes on record (3 failures)" in printed.stdout
+    assert (
+        "among 27 running units" in printed.stdout and "other causes on record (3 failures)" in printed.stdout
+    )
     assert "nothing to calibrate" in printed.stderr
 
 
