@@ -3,9 +3,7 @@
 What stands above a page's mark is written by hand, and is kept.
 """
 
-import ast
 import dataclasses
-import functools
 import inspect
 import itertools
 import re
@@ -20,6 +18,7 @@ from pydantic.fields import FieldInfo
 import wearout
 from wearout.converters import SUBMODULES, TOPOLOGIES
 from wearout.profiles.carried import CARRIED
+from wearout.study.described import description, literal_choices
 from wearout.study.keys.converter import Converter
 from wearout.study.keys.duty import Profile
 from wearout.study.keys.product import Member
@@ -34,25 +33,6 @@ _COLUMN_KEYS = {key for role, each in CARRIED.items() for key in (role, each.uni
 
 class Undescribed(Exception):
     """Something that the reference lists has no docstring."""
-
-
-@functools.cache
-def _attribute_docstrings(kind: type) -> dict[str, str]:
-    try:
-        (definition,) = ast.parse(inspect.cleandoc("\n" + inspect.getsource(kind))).body
-    except (OSError, TypeError):
-        return {}
-    assert isinstance(definition, ast.ClassDef)
-    return {
-        ast.unparse(node.target): " ".join(ast.literal_eval(after.value).split())
-        for node, after in itertools.pairwise(definition.body)
-        if isinstance(node, ast.AnnAssign) and isinstance(after, ast.Expr)
-    }
-
-
-def _description(kind: type, name: str) -> str | None:
-    owner = next(each for each in kind.__mro__ if name in inspect.get_annotations(each))
-    return _attribute_docstrings(owner).get(name)
 
 
 def _value(value: Any) -> str:
@@ -82,16 +62,10 @@ def _bounds(field: FieldInfo) -> str:
     return ", ".join(f"{signs[name]}{_value(value)}" for name, value in limits.items())
 
 
-def _choices(annotation: Any) -> list[Any]:
-    if typing.get_origin(annotation) is typing.Literal:
-        return list(typing.get_args(annotation))
-    return [choice for inner in typing.get_args(annotation) for choice in _choices(inner)]
-
-
 def _facts(table: type[BaseModel], name: str) -> str:
     """Say which topologies have the key, and give its default and the values that it may take."""
     field, only = table.model_fields[name], ""
-    choices = _choices(field.annotation)
+    choices = literal_choices(field.annotation)
     default = dataclasses.MISSING if field.is_required() and len(choices) != 1 else field.default
     if table is Converter:
         kinds = [*TOPOLOGIES.values(), *SUBMODULES.values()]
@@ -137,7 +111,7 @@ def _keys(tables: list[type[BaseModel]], path: str, listed: set[str]) -> Iterato
         yield f"\n{' '.join(table.__doc__.split())}\n"
         first = inspect.get_annotations(table) if table is Profile else {}
         for name, field in (first | table.model_fields).items():
-            key, text = f"{path}.{name}".lstrip("."), _description(table, name)
+            key, text = f"{path}.{name}".lstrip("."), description(table, name)
             if name in listed or (table is Profile and name in _COLUMN_KEYS):
                 continue
             if inner := list(tables_in(field.annotation)):

@@ -82,8 +82,9 @@ class ProductAnswer:
             "The members share no heatsink here, and chips on a shared one would run hotter.",
         ]
 
-    def account(self) -> ProductAccount:
-        members = {name: account_of(each) for name, each in self.members.items()}
+    def account(self, searched: bool = True) -> ProductAccount:
+        """Complete the answer. `searched` is as for `account_of`."""
+        members = {name: account_of(each, searched) for name, each in self.members.items()}
         return ProductAccount(
             self.run,
             self.summary,

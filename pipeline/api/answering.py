@@ -18,7 +18,7 @@ from wearout.engine.runner import run_stages
 from wearout.reports import product as product_report
 from wearout.reports.keeping import Brief
 from wearout.reports.page import Page
-from wearout.reports.run import plots, report
+from wearout.reports.run import glance, plots, report
 from wearout.reports.run.answer import parts_table, without_report
 from wearout.results.summary import summarize
 from wearout.stages.product import DesignRun, ProductRun
@@ -83,6 +83,18 @@ def plain_result(outcome: Outcome) -> Result:
     members = zip(run.members, summary["members"].items(), strict=True)
     briefs = {name: without_report(member, own) for member, (name, own) in members}
     return ProductResult(run, summary, None, without_report(run, summary), briefs)
+
+
+def at_a_glance(outcome: Outcome) -> Result:
+    """Give a run's result with the first screen of its report, which spares the work of the rest."""
+    result, answer = plain_result(outcome), outcome.answer
+    if isinstance(answer, Answer):
+        result._brief = glance.brief(account_of(answer, searched=False))
+    elif answer:
+        page = product_report.page(answer.account(searched=False), {})
+        brief = Brief.of(page, parts_table(outcome.run, outcome.summary))
+        result._brief = replace(brief, title=page.subtitle)
+    return result
 
 
 def _brief(account: Account, page: Page) -> Brief:

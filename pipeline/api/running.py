@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from wearout.api import opening
-from wearout.api.answering import outcome_of, plain_result, reported, staged
+from wearout.api.answering import at_a_glance, outcome_of, reported, staged
 from wearout.api.result import Result
 from wearout.api.shown import Findings, Out, listed, record_file, record_name
 from wearout.engine import product, runner
@@ -79,7 +79,7 @@ def run(
 def compute(setup: Design, folder: Folder, until: str = "reliability") -> Result:
     """Give a study's result as `run` does, but write only stages, and leave the folder's latest run alone."""
     with folder.working():
-        return plain_result(outcome_of(staged(setup, folder, until)))
+        return at_a_glance(outcome_of(staged(setup, folder, until)))
 
 
 def _run_and_write(

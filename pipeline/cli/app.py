@@ -20,7 +20,7 @@ _JOBS = {
     "Get a first answer": ("demo", "init", "run"),
     "Bring your own data": ("inspect", "device", "models", "fit"),
     "Understand a result": ("report", "plot", "when", "sensitivity", "damage", "validate"),
-    "Choose a design": ("compare", "sweep", "size", "redundancy", "topologies"),
+    "Choose a design": ("serve", "compare", "sweep", "size", "redundancy", "topologies"),
     "Test it and keep it in service": ("qualify", "fleet"),
     "Manage stored stages": ("status", "stages"),
 }

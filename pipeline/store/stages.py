@@ -8,7 +8,7 @@ import contextlib
 import json
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -193,8 +193,8 @@ class Store:
     def _own_files(place: Path, stage: str) -> list[Path]:
         return [path for path in (place / f"{stage}.parquet", place / _MANIFEST) if path.is_file()]
 
-    def prune(self) -> list[Entry]:
-        """Remove the stages that the latest run did not use, and return them."""
+    def prune(self, only: Collection[str] | None = None) -> list[Entry]:
+        """Remove the stages that the latest run did not use, or `only` those so named, and return them."""
         # It writes nothing but locks, since a full disk is when it is needed.
         with self.folder.tidying() as others:
             if others:
@@ -204,8 +204,11 @@ class Store:
                     f"{self.folder.path} has lost the record of its latest run. Run the study, and then "
                     "prune."
                 )
-            shutil.rmtree(self.folder.aside, ignore_errors=True)
             old = [entry for entry in self.entries() if not entry.current]
+            if only is None:
+                shutil.rmtree(self.folder.aside, ignore_errors=True)
+            else:
+                old = [entry for entry in old if entry.path.name in only]
             for entry in old:
                 for path in self._own_files(entry.path, entry.stage):
                     path.unlink()

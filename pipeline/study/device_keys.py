@@ -73,7 +73,7 @@ def _current_a(converter: Converter, peak: Peak) -> float | None:
     return converter.described.peak_current_a(peak.real_w, grid.current_a_per_va * peak.apparent_va)
 
 
-def _fit_current_a(converter: Converter, power: Power, peak: Peak | None) -> float | None:
+def fit_current_a(converter: Converter, power: Power, peak: Peak | None) -> float | None:
     """Choose the current up to which a file is fitted.
 
     It is the profile's peak. The rated one stands in for that where the two are close, so that profiles
@@ -168,7 +168,7 @@ class _Filling:
         fit = device_tables(
             [Path(str(source.file))],
             (kind,),
-            current_a=source.fit_current_a or _fit_current_a(converter, power, self._peak),
+            current_a=source.fit_current_a or fit_current_a(converter, power, self._peak),
             voltage_v=converter.described.cell_voltage_v,
             variables=source.variables,
             reference_c=source.reference_c,

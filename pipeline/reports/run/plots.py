@@ -54,6 +54,11 @@ def over_time(run: Run, name: str, start: Moment, end: Moment, parts: Sequence[s
     clock = Clock.of(run.profile)
     dated = clock.start is not None and not any(isinstance(each, numbers.Real) for each in (start, end))
     timeline = Timeline(run, clock.span(start, end), by_clock=dated, most=_MOST_STRETCHES)
+    return on_timeline(run, timeline, name, parts)
+
+
+def on_timeline(run: Run, timeline: Timeline, name: str, parts: Sequence[str] | None = None) -> Figure:
+    """Draw one of the plots `in_time` on a timeline, which several may share."""
     if chart := next((chart for chart in CHARTS if chart.name == name), None):
         if parts is not None:
             raise InputError(f"The plot '{name}' has no parts to choose from. Leave them out.")
