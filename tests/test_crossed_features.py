@@ -75,6 +75,8 @@ FEATURES = [
     ("voltage", "logged", {"converter.dc_voltage_v": None}, ["drive"]),
     ("ways", "junction", {}, DUTIES),
     ("ways", "further", FURTHER_WAYS, DUTIES),
+    ("whole", "alone", {}, DUTIES),
+    ("whole", "product", {"member.other.count": 2, "member.other.power.scale": 0.8}, ["wind", "drive"]),
     ("storage", "all", {}, DUTIES),
     ("storage", "small", {"storage.keep": "small"}, DUTIES),
 ]
@@ -134,7 +136,10 @@ def study(request, tmp_path_factory):
     for _, title, text in blocks(Path(__file__).parents[1] / "docs" / "devices.md"):
         if title == "diode.xml":
             (folder / title).write_text(text, encoding="utf-8")
-    (folder / "study.toml").write_text(f'case = "{case}"', encoding="utf-8")
+    text = f'case = "{case}"'
+    if "product" in (row[1] for row in features):
+        text = "".join(f'[[member]]\nname = "{name}"\nstudy = "{case}"\n' for name in ("one", "other"))
+    (folder / "study.toml").write_text(text, encoding="utf-8")
     found = Study(folder / "study.toml", QUICK | {k: v for row in features for k, v in row[2].items()})
     found.summary = found.run(folder="fresh")
     return found
@@ -175,7 +180,8 @@ def test_the_order_of_missions_does_not_matter(study):
     if "mission" not in study.settings:
         pytest.skip("it has no missions")
     turned = study.run({"mission": MISSIONS[::-1]})
-    turned["missions"].reverse()
+    for each in (turned, *turned.get("members", {}).values()):
+        each["missions"].reverse()
     assert_same(turned, study.summary)
 
 
@@ -202,7 +208,11 @@ def test_the_resolved_study_gives_the_same_figures(study):
 
 def test_a_sized_value_gives_its_result_in_a_run(study):
     def hottest(summary):
-        return max(each["temperature_max_c"] for part, each in summary["components"].items() if part != "C")
+        return max(
+            each["temperature_max_c"]
+            for part, each in summary["components"].items()
+            if part.split(".")[-1] != "C"
+        )
 
     target = {"temperature_max_c": hottest(study.summary)}
     found = study.call(wearout.size, vary={"heatsink.scale": (0.7, 1.2)}, target=target)
