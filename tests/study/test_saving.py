@@ -6,6 +6,7 @@ import pytest
 
 from support import write_load
 from wearout.study.loading import load_study
+from wearout.study.product import load_design
 from wearout.study.saving import study_text
 from wearout.study.study_file import case_names
 
@@ -13,7 +14,7 @@ from wearout.study.study_file import case_names
 def saved(setup, path, folder=None):
     path.parent.mkdir(exist_ok=True)
     path.write_text(study_text(setup, folder), encoding="utf-8")
-    return load_study(path)
+    return load_design(path)
 
 
 def values(setup):
@@ -24,10 +25,10 @@ def values(setup):
 
 @pytest.mark.parametrize("case", case_names())
 def test_each_case_with_changes(case, tmp_path):
-    setup = load_study(case, {"lifetime.model": "bayerer", "heatsink.scale": 0.1 + 0.2, "seed": 3})
-    again = saved(setup, tmp_path / "saved.toml")
-    assert values(again) == values(setup)
-    assert again.written.assumed == setup.written.assumed
+    design = load_design(case, {"lifetime.model": "bayerer", "heatsink.scale": 0.1 + 0.2, "seed": 3})
+    for again, setup in zip(saved(design, tmp_path / "saved.toml").members, design.members, strict=True):
+        assert values(again) == values(setup)
+        assert again.written.assumed == setup.written.assumed
 
 
 def test_files_are_found_from_anywhere_and_move_with_their_folder(tmp_path, monkeypatch):
