@@ -87,6 +87,8 @@ def fit_current_a(converter: Converter, power: Power, peak: Peak | None) -> floa
 def follows_profile(study: Study) -> bool:
     """Tell whether a study leaves its DC voltage to the profile, or has a device whose fit depends on
     that."""
+    if study.is_custom:
+        return False
     devices = (study.device(each.name) for each in study.topology.positions)
     return study.converter.dc_voltage_v is None or any(
         each.file and (study.topology.drives or not each.fit_current_a) for each in devices
@@ -260,7 +262,7 @@ class _Filling:
                 raise InputError(
                     f"{self._where}: chips.{given} should be the table of a chip, and {topology.title} has "
                     f"{', '.join(names)}. A chip that only one topology has belongs in "
-                    "[topologies.NAME.chips]."
+                    '[topologies.NAME.chips]. To name your own chips, set converter.topology = "custom".'
                 )
             kind, body_diode = kinds.of[name], name in kinds.body_diodes
             own = self.filled(f"chips.{given}", own, kind, body_diode)

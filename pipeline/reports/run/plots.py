@@ -12,12 +12,15 @@ from wearout.reports.charts.axes import Axis
 from wearout.reports.page import Figure
 from wearout.reports.run import close_up, cycles, damage, reliability, when
 from wearout.reports.run.over_time import Timeline, overlaid
-from wearout.reports.run.profile_charts import CHARTS
+from wearout.reports.run.profile_charts import CHARTS, charts_of
 from wearout.results.clock import Clock, Moment
+from wearout.results.samples import stages_read
 from wearout.stages.run import Run
 
 _MOST_STRETCHES = 1100
-_IN_TIME = re.compile(rf"(temperature-.+|{when.PLOT}.*|{'|'.join(chart.name for chart in CHARTS)})(-\d+)?")
+_IN_TIME = re.compile(
+    rf"(temperature-.+|axis-\d|{when.PLOT}.*|{'|'.join(chart.name for chart in CHARTS)})(-\d+)?"
+)
 
 Maker = Callable[[Mapping[str, Any]], list[Figure]]
 """A function that makes the panels of one figure from the run's summary."""
@@ -37,13 +40,15 @@ def in_time(run: Run) -> dict[str, tuple[str, ...]]:
     found: dict[str, tuple[str, ...]] = {}
     if "thermal" in run.stages:
         found["temperatures"] = ("profile", "thermal")
-        # The losses are not stored. They follow from two series, which may not have been kept.
-        if all(each.stages[stage].path for each in run.runs for stage in ("power", "thermal")):
-            found["losses"] = ("power", "thermal")
+        # The losses are not stored. They follow from other series, which may not have been kept.
+        needed = stages_read("losses", run.study)
+        if all(each.stages[stage].path for each in run.runs for stage in needed):
+            found["losses"] = needed
         if "damage" in run.stages and "losses" in found:
             found[when.PLOT] = ("profile", "power", "thermal")
-    for timeline in map(Timeline, run.runs):
-        for chart in CHARTS:
+    for one in run.runs:
+        timeline = Timeline(one)
+        for chart in charts_of(one):
             if stages := {stage for each in chart.traces if (stage := timeline.stage_of(each.column))}:
                 found[chart.name] = tuple(stages)
     return found
@@ -59,7 +64,7 @@ def over_time(run: Run, name: str, start: Moment, end: Moment, parts: Sequence[s
 
 def on_timeline(run: Run, timeline: Timeline, name: str, parts: Sequence[str] | None = None) -> Figure:
     """Draw one of the plots `in_time` on a timeline, which several may share."""
-    if chart := next((chart for chart in CHARTS if chart.name == name), None):
+    if chart := next((chart for chart in charts_of(run) if chart.name == name), None):
         if parts is not None:
             raise InputError(f"The plot '{name}' has no parts to choose from. Leave them out.")
         if (figure := timeline.duty(chart, even_flat=True)) is None:
