@@ -46,7 +46,8 @@ def qualify(
     Parameters
     ----------
     years : float, optional
-        The years of the mission that the test must stand for. With `passed_cycles` they may be left out.
+        The years of the mission that the test must stand for, by default the study's `requirement.years`.
+        With `passed_cycles` they may be left out.
     swing_k, max_c, heating_s : float, optional
         The junction's swing, its highest temperature and the heating time. The defaults are 100 K and 150 °C,
         in a short test of 2 s and a long one of 30 s.
@@ -75,8 +76,10 @@ def qualify(
     >>> round(found["demonstration_cycles"] / found["test_cycles"], 2)
     1.68
     """
+    setup = load_design(study, settings, profile=profile, model=model)
+    requirement = setup.members[0].study.requirement
     question = Question.checked(
-        years,
+        requirement.years if years is None and requirement else years,
         swing_k=swing_k,
         max_c=max_c,
         heating_s=heating_s,
@@ -86,7 +89,6 @@ def qualify(
         samples=samples,
         passed_cycles=passed_cycles,
     )
-    setup = load_design(study, settings, profile=profile, model=model)
     folder = output_folder(out, setup.name)
     folder.claim(qualify_report.FILES)
     with progress_bar("runs") as progress, Batch(folder, progress) as batch:
@@ -149,8 +151,9 @@ def fleet(
     >>> import pandas as pd, wearout
     >>> hours = pd.date_range("2024-06-01", periods=48, freq="h")
     >>> pd.DataFrame({"time": hours, "p_w": [0, 9e4] * 24, "ambient_c": 30}).to_csv("a.csv", index=False)
-    >>> units = pd.DataFrame({"unit": ["A", "B"], "file": "a.csv", "age_years": [3, 8], "failed": ["no",
-    "yes"]}) >>> wearout.fleet("pv-100kw", units, years=5)["running"]
+    >>> units = pd.DataFrame({"unit": ["A", "B"], "file": "a.csv", "age_years": [3, 8]})
+    >>> units["failed"] = ["no", "yes"]
+    >>> wearout.fleet("pv-100kw", units, years=5)["running"]
     1
     """
     years, table = checked_number("years", years, above=0, most=1000), read_units(units, as_of)
