@@ -127,8 +127,7 @@ def override_warnings(run: Run) -> Iterator[str]:
     """Name each key that the study sets in vain. One that only a case or an assumption sets is a remark."""
     written = run.setup.written
     values = dict(flattened(written.values))
-    changed = {key for layer in run.setup.layers[1:] for key, _ in flattened(layer.values)}
     for key, each in overrides(run).items():
         if key in values and values[key] not in each.harmless:
             sentence = f"{key} is not in force, since {each.reason}.{each.left}{each.remedy()}"
-            yield Remark(sentence) if written.gives_way(key) and key not in changed else sentence
+            yield Remark(sentence) if written.gives_way(key) else sentence

@@ -216,7 +216,9 @@ def _settings_layers(first: Layer, settings: Mapping[str, Any]) -> list[Layer]:
         elsewhere = isinstance(path, str | Path) and not _found_in(first.folder, str(path))
         (here if elsewhere else beside)[key] = value
     pairs = ((beside, first.folder), (here, Path.cwd()))
-    return [Layer(_SETTINGS_LAYER, nested(values), folder) for values, folder in pairs if values]
+    return [
+        Layer(_SETTINGS_LAYER, nested(values), folder, is_setting=True) for values, folder in pairs if values
+    ]
 
 
 def _named(layers: tuple[Layer, ...]) -> str:

@@ -216,7 +216,7 @@ def merge(layers: Sequence[Layer]) -> Merged:
         given = dict(flattened(numbered(values)))
         merged.folders |= {key.removesuffix(".file"): layer.folder for key in given if key.endswith(".file")}
         merged.from_case -= given.keys()
-        if layer.folder == case_path(DEFAULT_CASE).absolute().parent:
+        if layer.folder == case_path(DEFAULT_CASE).absolute().parent and not layer.is_setting:
             merged.from_case |= given.keys()
         merged.assumed = {
             key: note for key, note in merged.assumed.items() if key not in given

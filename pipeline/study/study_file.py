@@ -28,6 +28,8 @@ class Layer:
     """The layer's paths are relative to this folder."""
     assumed: dict[str, str] = field(default_factory=dict)
     """These keys have the comment `# assumed` on their line. Each is given with the rest of that comment."""
+    is_setting: bool = False
+    """Whether the caller has laid these values over the study. They are never a case's own."""
 
 
 def case_names() -> list[str]:

@@ -3,6 +3,7 @@
 Its rows have the kind `temperature`. Each is `count` steps of `heating_s` that were spent at `mean_c`.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +16,7 @@ from wearout.arrays import Floats
 from wearout.cycles.histogram import TemperatureHistogram
 from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows
+from wearout.errors import Remark
 from wearout.kernels.jit import Singles
 from wearout.losses.series import LossSeries
 from wearout.losses.stage import loss_source
@@ -153,8 +155,11 @@ class CapacitorAgeing(WearOut):
         if part and part.keys.kind == "electrolytic" and "damage" in run.stages:
             damage = run.damage.groups[run.worst_group][part.name].damage_per_year
             if 0 < damage < 1 / ELECTROLYTIC_YEARS:
-                yield (
+                sentence = (
                     f"The capacitor's life comes out at {capped_life(1 / damage)} years, but makers of "
                     f"electrolytic capacitors stand behind about {ELECTROLYTIC_YEARS} years at most, since "
                     "their seals age too."
                 )
+                lives = run.reliability.system["converter"] if "reliability" in run.stages else None
+                dies_sooner = lives and (lives["b10_years"] or math.inf) < ELECTROLYTIC_YEARS
+                yield Remark(sentence) if dies_sooner else sentence
