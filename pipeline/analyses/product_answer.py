@@ -78,6 +78,7 @@ class ProductAnswer:
             *self._small_swings(),
             *self._other_limits(),
             *self._other_models(),
+            *self._derating(),
             *self._not_assessed(),
             "The members share no heatsink here, and chips on a shared one would run hotter.",
         ]
@@ -186,6 +187,17 @@ class ProductAnswer:
                 f"The other published lifetime models put the B10 between {number(lives[shortest], 2)} years "
                 f"({shortest}) and {capped_life(lives[longest], digits=2)} ({longest})."
             )
+
+    def _derating(self) -> Iterator[str]:
+        energies = {name: each.summary["energy"] for name, each in self.members.items()}
+        if lost := [
+            f"{self.summary['counts'][name] * each['derated_kwh_per_year']:,.0f} kWh a year in '{name}'"
+            for name, each in energies.items()
+            if each.get("derated_h_per_year")
+        ]:
+            yield f"Derating gives up {' and '.join(lost)}. A member's derating does not relieve the others."
+        elif "derated_kwh_per_year" in self.summary["energy"]:
+            yield "Derating never sets in."
 
     def _not_assessed(self) -> Iterator[str]:
         # A member needs no capacitor of its own where another holds the link's.

@@ -31,6 +31,7 @@ _TARGETS = {
 _COSTS = {
     "yield_kwh_per_year": ("pv", "the yield"),
     "throughput_kwh_per_year": ("energy", "the energy passed on"),
+    "derated_kwh_per_year": ("energy", "the energy that derating gives up"),
     "loss_kwh_per_year": ("energy", "the loss"),
 }
 """Each cost has the table of the summary that holds it, and its name in a sentence."""

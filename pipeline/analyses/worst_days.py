@@ -11,6 +11,7 @@ from wearout.engine.many import Progress
 from wearout.errors import InputError
 from wearout.results.extremes import extremes
 from wearout.stages.run import Run
+from wearout.wear.ways import TITLES
 
 WORST_SPANS = 5
 REPORTED_SAMPLES, REPORTED_VARIABLE_SAMPLES = 1_500_000, 100_000
@@ -33,6 +34,8 @@ class When(NamedTuple):
 
     in_time: InTime
     worst: dict[str, list[WorstSpan]]
+    outweighed_by: dict[str, list[str]]
+    """For each part, the titles of the ways to fail that do it more damage than the one that is counted."""
 
 
 def _ranges(run: Run, samples: range) -> dict[str, tuple[float, float]]:
@@ -53,6 +56,12 @@ def _worst_spans(in_time: InTime, part: str) -> list[WorstSpan]:
     return found
 
 
+def _outweighing(whole: Run, part: str) -> list[str]:
+    main = whole.damage.groups[whole.worst_group][part]
+    further = (main.further or {}).items()
+    return [TITLES[way] for way, each in further if each.damage_per_year > main.damage_per_year]
+
+
 def most_damaging_run(whole: Run, part: str) -> Run:
     """Find the mission that does most of a part's damage. A study without missions is its own."""
     missions = whole.damage.runs or [{part: 0.0}]
@@ -69,7 +78,8 @@ def when(
     """Count the damage of the `counted` parts, or of all, in one of `whole.runs`. Rank the spans of
     `parts`."""
     in_time = damage_in_time(whole, run, counted, progress)
-    return When(in_time, {part: spans for part in parts if (spans := _worst_spans(in_time, part))})
+    worst = {part: spans for part in parts if (spans := _worst_spans(in_time, part))}
+    return When(in_time, worst, {part: ways for part in parts if (ways := _outweighing(whole, part))})
 
 
 def when_for_report(whole: Run, parts: Sequence[str]) -> When | None:

@@ -11,6 +11,7 @@ from wearout.errors import Remark
 from wearout.operation.duties import duty_of
 from wearout.stages.run import Run
 from wearout.study.merging import flattened
+from wearout.study.schema import Study
 
 
 class Override(NamedTuple):
@@ -30,11 +31,20 @@ class Override(NamedTuple):
         return f" Change {self.instead} instead." if self.instead else ""
 
 
+def _parts_hold_the_dc_voltage(study: Study) -> bool:
+    """Tell whether a part of a custom converter ages at `converter.dc_voltage_v`, for want of its own."""
+    if not study.is_custom:
+        return False
+    ageing = [keys for keys in study.given_chips.values() if keys.humidity or keys.cosmic_fit]
+    return any(keys and not keys.voltage_v for keys in (*ageing, study.capacitor))
+
+
 def _voltages(run: Run) -> Iterator[Override]:
     study, shape = run.study, run.profile.shape
     if "dc_voltage_v" in shape.columns:
-        reason = "the DC voltage follows the profile's column"
-        yield Override("converter.dc_voltage_v", reason, "profile.dc_voltage_scale")
+        if not _parts_hold_the_dc_voltage(study):
+            reason = "the DC voltage follows the profile's column"
+            yield Override("converter.dc_voltage_v", reason, "profile.dc_voltage_scale")
     else:
         yield Override("profile.dc_voltage_scale", "the profile has no column of the DC voltage")
         if shape.is_sun and duty_of(study, shape).voltage_varies:

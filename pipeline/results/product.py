@@ -20,12 +20,18 @@ def _by_part(members: _Summaries, own: Mapping[str, Mapping[str, Any]]) -> dict[
 
 
 def _energy(run: ProductRun, members: _Summaries) -> dict[str, Any]:
-    """Add up the losses. Nothing says how the power passes between members, so there is no efficiency."""
+    """Add up the losses. Nothing says how the power passes between members, so there is no efficiency.
+
+    Members may pass on the same energy, so derating costs the product what it costs the member that it hits
+    hardest.
+    """
     loss_w: dict[str, float] = {}
-    loss_kwh = 0.0
+    loss_kwh, derated_kwh = 0.0, []
     for place in (each.place for each in run.setup.members):
         energy = members[place.name]["energy"]
         loss_kwh += place.count * energy["loss_kwh_per_year"]
+        if "derated_kwh_per_year" in energy:
+            derated_kwh.append(place.count * energy["derated_kwh_per_year"])
         for kind, watts in energy["loss_mean_w"].items():
             loss_w[kind] = loss_w.get(kind, 0.0) + place.count * watts
     return {
@@ -33,7 +39,7 @@ def _energy(run: ProductRun, members: _Summaries) -> dict[str, Any]:
         "loss_kwh_per_year": loss_kwh,
         "throughput_kwh_per_year": None,
         "efficiency": None,
-    }
+    } | ({"derated_kwh_per_year": max(derated_kwh)} if derated_kwh else {})
 
 
 def _service(members: _Summaries) -> dict[str, Any]:

@@ -129,7 +129,13 @@ def table(when: When | None) -> Table:
 def sentences(when: When) -> Iterator[str]:
     """Say how unevenly each part's damage is done."""
     in_time, run = when.in_time, when.in_time.run
-    if not when.worst:
+    for part, ways in when.outweighed_by.items():
+        counted = "junction cycles" if part in run.layout.chips else "ageing"
+        yield (
+            f"Only the damage by {counted} is counted over time. {run.layout.named(part)} takes more by "
+            f"{' and by '.join(ways)}, whose worst days may be others."
+        )
+    if not (when.worst or when.outweighed_by):
         yield "This profile does no damage."
     elif run.setup.mission_name:
         yield f"These figures are for one run of the mission {run.setup.mission_name}."

@@ -1,0 +1,54 @@
+"""What results say where two features meet."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wearout
+
+QUICK = {"reliability.method": "b10", "reliability.draws": 100}
+DAMP_HEAT = {"life_h": 1000, "at_c": 85, "at_pct": 85, "at_v": 960}
+SUN = np.maximum(0, np.sin((np.arange(72) % 24 - 6) / 12 * np.pi))
+
+
+def three_days(**columns):
+    weather = {"ambient_c": 25 + 12 * SUN, "humidity_pct": 95 - 50 * SUN}
+    return pd.DataFrame({"time_s": 3600 * np.arange(SUN.size), **weather, **columns})
+
+
+def said(sentences, words):
+    return any(words in each for each in sentences)
+
+
+def test_a_voltage_at_which_a_custom_chip_corrodes_is_in_force_beside_a_logged_one(tmp_path):
+    log = three_days(p_w=3e4 * SUN, dc_voltage_v=700)
+
+    def run(settings):
+        return wearout.run(
+            "resonant-charger", tmp_path, profile=log, settings=settings, until="damage"
+        ).summary
+
+    low, high = (
+        run({"converter.dc_voltage_v": volts, "chips.Q1.humidity": DAMP_HEAT}) for volts in (400, 800)
+    )
+    damage = [each["components"]["Q1"]["damage_humidity_per_year"] for each in (low, high)]
+    assert damage[1] == pytest.approx(4 * damage[0])
+    assert not said(high["warnings"], "converter.dc_voltage_v is not in force")
+    assert said(run({"converter.dc_voltage_v": 800})["warnings"], "converter.dc_voltage_v is not in force")
+
+
+def test_the_worst_days_say_that_they_leave_out_the_way_that_sets_the_life(tmp_path):
+    log = three_days(p_w=3e4 * SUN, dc_voltage_v=700)
+    for life_h, is_outweighed in ((100, True), (1e7, False)):
+        settings = QUICK | {"chips.Q1.humidity": DAMP_HEAT | {"life_h": life_h}}
+        found = wearout.when("resonant-charger", tmp_path, profile=log, settings=settings)
+        assert said(found["findings"], "takes more by humidity") == is_outweighed
+
+
+def test_a_product_says_what_its_derating_costs(tmp_path):
+    settings = QUICK | {"power.derating": [[25, 1], [40, 0.3]]}
+    log = three_days(poa_w_m2=1000 * SUN)
+    found = wearout.run("string-inverter-100kw", tmp_path, profile=log, settings=settings).summary
+    boost, bridge = (each["energy"]["derated_kwh_per_year"] for each in found["members"].values())
+    assert found["energy"]["derated_kwh_per_year"] == max(4 * boost, bridge) > 0
+    assert said(found["answer"], f"{bridge:,.0f} kWh a year in 'bridge'")
