@@ -26,6 +26,7 @@ nav:
   - Your converter:
       - wind.md
       - solar.md
+      - battery.md
       - drives.md
       - mmc.md
       - own-converter.md
