@@ -206,5 +206,6 @@ class ProductAnswer:
             name: [words for way, words in each.summary["not_assessed"].items() if way not in covered]
             for name, each in self.members.items()
         }
-        if ways := of_whom(own):
+        # What all the members lack comes first, or it would seem to belong to the member before it.
+        if ways := sorted(of_whom(own), key=lambda words: words not in next(iter(own.values()))):
             yield f"Not assessed: {'; '.join(ways)}."
