@@ -156,6 +156,8 @@ class Designs:
             f"{name} {capped_life(self.own[name])} years, limited by {self.limits[name]}" for name in ranking
         )
         found.append(f"Under the designs' own lifetime models, the B10 is: {lives}.")
+        if len({each["lifetime_model"] for each in self.summaries.values()}) > 1:
+            found.append("Those models differ from design to design, which alone can decide the ranking.")
         if any(
             (each or math.inf) > LONGEST_YEARS for row in self.published.values() for each in row.values()
         ):
