@@ -10,7 +10,7 @@ from wearout.constants import RUNAWAY_C
 from wearout.cycles.dating import Listener
 from wearout.cycles.ripple import variable
 from wearout.cycles.ripple.junction import Junction, Waveforms
-from wearout.cycles.ripple.variable import CELLS
+from wearout.cycles.ripple.steady import CELLS
 from wearout.cycles.sets import Cycles
 from wearout.errors import OverloadError
 from wearout.kernels.jit import Singles2

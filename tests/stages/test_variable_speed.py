@@ -138,6 +138,22 @@ def test_chunks_change_nothing(repeats, tmp_path, monkeypatch):
     assert run(PLAIN, frame, tmp_path / "cut", profile__repeats=repeats) == whole
 
 
+@pytest.mark.parametrize("overload", [1, 1.5], ids=["alike", "one overload"])
+def test_one_angle_for_each_of_many_stops_gives_the_mean_over_all(overload, tmp_path, monkeypatch):
+    """Each lift ends at the angle at which it began, so nothing but the method varies that angle."""
+    lift = log(1.0, [0] * 10 + [110] * 4, [0] * 10 + [40, 40, 0, 0], 0.3, 0.9)
+    frame = pd.concat([lift] * 4000, ignore_index=True).assign(time_s=np.arange(14 * 4000))
+    frame["current_a"] *= np.where(frame.index // 14 == 3500, overload, 1)
+    with runs.as_in_a_long_profile():
+        want = run(PLAIN, frame, tmp_path / "all")
+        monkeypatch.setattr("wearout.cycles.ripple.junction.WHOLE_SPELLS", 0)
+        got = run(PLAIN, frame, tmp_path / "one")
+    assert got != want
+    damage, peak_k, _ = runs.errors(got, {chip: want[chip] for chip in ("S1", "D1")})
+    assert damage == pytest.approx([1, 1], abs=0.02)
+    assert peak_k == pytest.approx([0, 0], abs=0.5)
+
+
 def test_the_stored_cycles_serve_another_model_and_know_their_frequency(tmp_path):
     frame, small = (
         log(1.0, [60.0] * 20 + [150.0] * 20, [40.0] * 20 + [-3.0] * 20, 0.5, 0.9),

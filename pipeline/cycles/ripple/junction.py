@@ -1,5 +1,6 @@
 """One chip at variable speed: the state that `variable` works on, and the cycles that it finds."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,15 @@ import numpy as np
 from wearout.constants import RUNAWAY_C
 from wearout.cycles.lanes import LaneCycles
 from wearout.cycles.ripple import variable
-from wearout.cycles.ripple.variable import CELLS, LOSS, SLOW
+from wearout.cycles.ripple.steady import CELLS, K_PER_W, MEAN, SHARE, TERMS_IN_VECTOR
+from wearout.cycles.ripple.variable import LOSS, SLOW
 from wearout.kernels.jit import Doubles2, Singles2, Singles3
 from wearout.parts.foster import Foster
 
 SPARE_CELLS = 20_000_000
 """This many cells are simulated, in all lanes together, before the steady state is used wherever it holds."""
+WHOLE_SPELLS = 10_000
+"""This many spells are simulated in all lanes, before one lane may do."""
 _MEMORY_TAUS = 3
 
 
@@ -45,7 +49,9 @@ class Junction:
         self._sink = k_per_w, float(np.dot(sink.k_per_w, sink.tau_s) / k_per_w) if k_per_w else 1.0
         self._lanes, self._state = np.zeros((tau_s.size + 5, lanes)), np.zeros(variable.STATE_SIZE)
         self._state[variable.PHASE] = 0.5 / CELLS
-        self._work, self._cache = np.empty((4 + tau_s.size, CELLS)), np.zeros((1 << 16, 8))
+        width = TERMS_IN_VECTOR
+        self._work = np.zeros((5, CELLS)), np.zeros((math.ceil(tau_s.size / width), (CELLS + 3) * width))
+        self._cache = np.zeros((1 << 17, 8))
         self._latest: Singles2 | None = None
         self.begin()
 
@@ -54,17 +60,18 @@ class Junction:
         lanes, state = self._lanes.shape[1], self._state
         self.cycles = LaneCycles(lanes, room=lanes * (int(variable.MOST_PERIODS) + 1) * CELLS)
         state[[variable.ADDED, variable.PEAK, variable.TIME, variable.SPARE]] = 0, -np.inf, 0, SPARE_CELLS
-        state[variable.JOINED] = 0
+        state[[variable.JOINED, variable.SPELLS]] = 0, WHOLE_SPELLS
+        state[[variable.WEIGHTS, variable.REACH_C]] = 0, -np.inf
         self._first_phase = state[variable.PHASE]
 
     def _before(self, first: Singles2) -> Singles2:
         """Set the starting temperatures, and return a sample to stand before the profile's first."""
-        before, settled_k = first.copy(), self._foster[variable.K_PER_W] * first[LOSS, 0]
+        before, settled_k = first.copy(), self._foster[K_PER_W] * first[LOSS, 0]
         if self._cold:
             before[[LOSS, variable.CURRENT]] = 0
-            self._state[variable.BASE] = first[SLOW, 0] - settled_k @ self._foster[variable.SHARE]
+            self._state[variable.BASE] = first[SLOW, 0] - settled_k @ self._foster[SHARE]
         else:
-            self._foster[variable.MEAN] = settled_k
+            self._foster[MEAN] = settled_k
             self._state[variable.BASE] = first[SLOW, 0] - settled_k.sum()
         return before
 
@@ -86,7 +93,7 @@ class Junction:
                 self._memory_s,
                 self._lanes,
                 self._state,
-                self._work,
+                *self._work,
                 self._cache,
                 cycles.points,
                 cycles.used,

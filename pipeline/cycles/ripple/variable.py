@@ -3,15 +3,33 @@
 Where a sample holds enough of a steady load, its ripple is the periodic steady state, and the same troughs
 and peaks stand for all switches. Elsewhere the chip is simulated in lanes, each from another starting angle.
 Both go on from the slow temperature, and in both the losses follow the momentary temperature.
+
+A spell is an unbroken run of simulated samples, such as one stop of a hoist. A long profile has so many that
+their mean over the starting angles needs no lanes: each later spell is simulated from one angle, and the next
+from another. A spell still gets all its lanes from the moment at which it stands out from those before it.
 """
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearout.constants import RUNAWAY_C
 from wearout.cycles.lanes import SHARED
+from wearout.cycles.ripple.steady import (
+    BEHIND,
+    CELLS,
+    K_PER_W,
+    MEAN,
+    SHARE,
+    SUBSHARE,
+    TAU,
+    TERMS_IN_VECTOR,
+    bin_middle,
+    cache_row,
+    loss_waveform,
+    steady_ripple,
+    summarize,
+)
 from wearout.kernels.jit import (
     Doubles,
     Doubles2,
@@ -24,20 +42,15 @@ from wearout.kernels.jit import (
     signed,
     unsigned,
 )
-
-CELLS = 144
-"""A period of the voltage's angle θ is cut into this many cells, and so is a full turn of the lag φ. The
-steps of a loss waveform lie between cells."""
+from wearout.kernels.vectors import at_least, load, store
 
 SAMPLE_ROWS = 9
 SLOW, LOSS, CURRENT, LAG, MODULATION, VOLTAGE, FREQUENCY, SPEED, TORQUE = range(SAMPLE_ROWS)
 """The rows of a block of samples. The lag φ is in cells, from 0 to `CELLS`."""
-K_PER_W, TAU, SHARE, BEHIND, MEAN, _SUBSHARE = range(6)
-"""The rows of the Foster terms. A term makes `SHARE` of its way in a step, and its mean over the step stays
-`BEHIND` its end by that part of the change. `MEAN` is its rise under the mean loss."""
 
 # The entries of the state, which lasts from sample to sample.
-STATE_SIZE = 22
+_LOSS_CLASSES = 64
+STATE_SIZE = 29 + _LOSS_CLASSES
 PHASE = 0  # The voltage's angle in the first lane, in turns.
 BASE = 1  # The heatsink's temperature, on which the Foster terms stand.
 ADDED = 2  # The loss that the ripple adds, summed over the samples.
@@ -54,6 +67,12 @@ JOINED = 15  # The number of samples that the latest trough and peak stand for.
 _TROUGH_C, _PEAK_C = 16, 17  # The extremes of the first of those samples.
 _CYCLES, _SWINGS_K, _MEANS_C = 18, 19, 20  # The sums over those samples' cycles.
 _WIDEST_K = 21  # The widest swing of any steady ripple so far.
+SPELLS = 22  # The spells that are still to get all lanes in any case. It counts on below zero.
+_ALONE = 23  # 1 if the latest spell is simulated in one lane.
+_WEIGHT, WEIGHTS = 24, 25  # The fifth power of the loss, summed over the latest spell and over all spells.
+REACH_C = 26  # The highest temperature that a simulated sample's loss could have given at standstill.
+_LANES_ADDED, _LANES_SQUARES = 27, 28  # Over the samples in all lanes: the added loss, and the loss squared.
+_ANGLES = 29  # For each eighth of an octave of the loss, the angle at which its latest lone lane began.
 
 MOST_PERIODS = 32.0
 """A sample with fewer periods is simulated, as long as there are cells to spare."""
@@ -65,6 +84,12 @@ _SLIGHT = 0.1
 """Neither of those two rules applies to a loss below this share of the largest."""
 _MEMORY_PERIODS = 16.0
 """A simulation goes on for two periods after the chip has forgotten its cause, but for this many at most."""
+_MEMORY_PERIODS_ALONE = 3.0
+"""In one lane, it goes on for this many at most."""
+_STANDS_OUT, _RECORD_K = 1 / 500, 0.25
+"""A spell stands out once it has this share of the weight of all, or reaches this much higher than any."""
+_GOLDEN_TURN = (math.sqrt(5) - 1) / 2
+"""Multiples of this angle cover a turn evenly, and so does every second or third of them."""
 _SHORTCUT_CELLS = 100
 """A sample in the steady state uses up this many of the cells to spare."""
 _ALIKE, _ALIKE_WIDEST, _MOST_JOINED = 0.12, 0.02, 16
@@ -72,39 +97,8 @@ _ALIKE, _ALIKE_WIDEST, _MOST_JOINED = 0.12, 0.02, 16
 by less than `_ALIKE` times their swing plus `_ALIKE_WIDEST` times the widest swing."""
 _FIRST_STEP_S = 0.05
 """The simulation's first step in a sample is no longer than this, and the later ones may double."""
-_LESSER = 0.3
-"""A period's further cycles count if they reach this share of its largest."""
-
-
-@helper
-def _waveform(
-    terms: Singles3, exponents: Doubles2, point: tuple[float, ...], slow_k: float, wave: Doubles2
-) -> float:
-    """Write the loss in each cell of a period to `wave`, and return its mean.
-
-    The first three rows receive the loss at `slow_k` above the reference, its slope per kelvin, and a ripple
-    of zero. `point` is the current, the lag, the modulation index and the DC voltage.
-    """
-    current, lag, m, voltage = point
-    for cell in range(CELLS):
-        wave[0, cell] = wave[1, cell] = wave[2, cell] = 0.0
-    for position in range(exponents.shape[0] if current > 0 else 0):
-        power = current ** exponents[position, 0] * voltage ** exponents[position, 1]
-        for part in range(12):
-            side, layer, row = part // 6, part % 6 // 2, unsigned(part & 1)
-            weight = (lag % 1 if side else 1 - lag % 1) * (
-                1.0 if layer == 0 else m if layer == 1 else voltage - 1
-            )
-            a, b, c = weight * current, weight * current**2, weight * power
-            angle, at = (signed(lag) + side) % CELLS, 18 * position + 3 * (part % 6)
-            first, second, third = terms[angle, at], terms[angle, at + 1], terms[angle, at + 2]
-            for cell in range(CELLS if weight else 0):
-                wave[row, cell] += a * first[cell] + b * second[cell] + c * third[cell]
-    total = 0.0
-    for cell in range(CELLS):
-        wave[0, cell] += wave[1, cell] * slow_k
-        total += max(wave[0, cell], 0.0)
-    return max(total / CELLS, 1e-30)
+_LEAST_MARGIN = 1e-3
+"""A loss that would run away within one step is multiplied by the inverse of this."""
 
 
 @helper
@@ -114,90 +108,9 @@ def _sample_waveform(
     """Write sample `i`'s waveform, scaled to the mean loss that its slow temperature rests on."""
     current, lag = double(samples[CURRENT, i]), double(samples[LAG, i])
     point = current, lag, double(samples[MODULATION, i]), double(samples[VOLTAGE, i])
-    scale = samples[LOSS, i] / _waveform(terms, exponents, point, samples[SLOW, i] - reference_c, wave)
+    scale = samples[LOSS, i] / loss_waveform(terms, exponents, point, samples[SLOW, i] - reference_c, wave)
     for cell in range(CELLS):
         wave[0, cell], wave[1, cell] = scale * wave[0, cell], scale * wave[1, cell]
-
-
-@helper
-def _steady_ripple(
-    wave: Doubles2, mean_w: float, frequency_hz: float, foster: Doubles2, rises: Doubles2
-) -> float:
-    """Solve for the ripple in the periodic steady state, and return the mean loss that it adds.
-
-    The ripple at the end of each cell goes to the third row of `wave`, and each Foster term's part in it to
-    `rises`.
-    """
-    cell_s, added_w = 1 / (CELLS * max(abs(frequency_hz), 1e-9)), 0.0
-    first, stride = (0, 1) if frequency_hz >= 0 else (CELLS - 1, -1)
-    for _ in range(200):
-        added_w = change = size = 0.0
-        for cell in range(CELLS):
-            wave[3, cell] = max(wave[0, cell] + wave[1, cell] * wave[2, cell], 0.0) - mean_w
-            added_w += wave[3, cell] / CELLS
-        for term in range(foster.shape[1]):
-            share, rise = -math.expm1(-cell_s / foster[TAU, term]), 0.0
-            gain, decay = share * foster[K_PER_W, term], 1 - share
-            for step in range(CELLS):
-                rise = rise * decay + gain * wave[3, first + stride * step]
-            rise /= -math.expm1(-CELLS * cell_s / foster[TAU, term])
-            for step in range(CELLS):
-                rise = rise * decay + gain * wave[3, first + stride * step]
-                rises[term, first + stride * step] = rise
-        for cell in range(CELLS):
-            total = 0.0
-            for term in range(foster.shape[1]):
-                total = min(total + rises[term, cell], RUNAWAY_C)
-            change, size, wave[2, cell] = max(change, abs(total - wave[2, cell])), max(size, total), total
-        if change <= 3e-3 * size + 1e-12:
-            break
-    return added_w
-
-
-@helper
-def _summarize(wave: Doubles2, mean_w: float, entry: Doubles) -> None:
-    """Count one period of the ripple from its trough, and write the result to a row of the cache.
-
-    Columns 2 to 5 receive, per watt, the trough and the peak of its largest cycle and of the second largest.
-    Column 6 says for how many like the second all the lesser ones count, by the fifth power of their swings.
-    """
-    stack, lowest, depth, sum5 = wave[3], 0, 0, 0.0
-    for cell in range(CELLS):
-        lowest = cell if wave[2, cell] < wave[2, lowest] else lowest
-    entry[2] = entry[3] = wave[2, lowest] / mean_w
-    entry[4] = entry[5] = 0.0
-    for step in range(CELLS + 1):
-        value = wave[2, (lowest + step) % CELLS] / mean_w
-        entry[3] = max(entry[3], value)
-        if depth > 1 and (value - stack[depth - 1]) * (stack[depth - 1] - stack[depth - 2]) >= 0:
-            depth -= 1
-        while depth > 2 and abs(value - stack[depth - 1]) >= abs(stack[depth - 1] - stack[depth - 2]):
-            low, high = min(stack[depth - 1], stack[depth - 2]), max(stack[depth - 1], stack[depth - 2])
-            if high - low > entry[5] - entry[4]:
-                entry[4], entry[5] = low, high
-            depth, sum5 = depth - 2, sum5 + (high - low) ** 5
-        if step < CELLS:
-            stack[depth], depth = value, depth + 1
-    entry[6] = (
-        sum5 / (entry[5] - entry[4]) ** 5 if entry[5] - entry[4] > _LESSER * (entry[3] - entry[2]) else 0.0
-    )
-
-
-@helper
-def _bin_middle(bits: int, kept: int) -> float:
-    """Return the middle of all float32 numbers that begin with these bits, `kept` of them the fraction's."""
-    return (1 + ((bits & ((1 << kept) - 1)) + 0.5) / (1 << kept)) * 2.0 ** ((bits >> kept) - 127)
-
-
-@helper
-def _cache_row(keys: NDArray[np.int64], key: int) -> int:
-    """Find the cache's row for a key: of a few, the one that has it, or a free one, or else the last."""
-    entry, mask = key * 0x2545F4914F6CDD1D >> 46, keys.shape[0] - 1
-    for _ in range(4):
-        if keys[unsigned(entry & mask), 0] == key or keys[unsigned(entry & mask), 0] == 0:
-            break
-        entry += 1
-    return unsigned(entry & mask)
 
 
 @helper
@@ -244,20 +157,21 @@ def _write_periods(points: Doubles2, used: int, ripple: tuple[float, ...], state
 @helper
 def _simulate(
     wave: Doubles2,
-    sample: tuple[float, float, float, float, float],
+    sample: tuple[float, ...],
     foster: Doubles2,
     lanes: Doubles2,
     state: Doubles,
     points: Doubles2,
     used: int,
 ) -> tuple[int, float]:
-    """Simulate one sample in every lane, and return the number of points in use and the mean loss.
+    """Simulate one sample in the lanes of its spell, and return the points in use and the mean loss.
 
     `lanes` has a row for each Foster term, then one for the temperature, one for its latest change, and three
-    of scratch space.
+    of scratch space. Its lanes are stepped four at a time.
     """
     slow_c, base_c, turns, step_s, sink_tau_s = sample
-    terms, count = foster.shape[1], lanes.shape[1]
+    terms, count, quads = foster.shape[1], 1 if state[_ALONE] else lanes.shape[1], lanes.shape[1] // 4
+    apart, first_lane = CELLS // lanes.shape[1], SHARED if state[_ALONE] else 0
     before_c, moved = lanes[terms], lanes[terms + 1]
     hot_c, loss, slope = lanes[terms + 2], lanes[terms + 3], lanes[terms + 4]
     # The heatsink reaches the end of its sample along its own time constant.
@@ -276,30 +190,32 @@ def _simulate(
         if span_s != last_s:
             own, sink_decay, last_s = 0.0, math.exp(-span_s / sink_tau_s), span_s
             for term in range(terms):
-                foster[_SUBSHARE, term] = -math.expm1(-span_s / foster[TAU, term])
-                own += foster[_SUBSHARE, term] * foster[K_PER_W, term]
+                foster[SUBSHARE, term] = -math.expm1(-span_s / foster[TAU, term])
+                own += foster[SUBSHARE, term] * foster[K_PER_W, term]
         sink_c, at = toward_c + (sink_c - toward_c) * sink_decay, cell % CELLS
-        for lane in range(count):
-            hot_c[lane], loss[lane], slope[lane] = sink_c, wave[0, unsigned(at)], wave[1, unsigned(at)]
-            at += CELLS // count - CELLS * (at + CELLS // count >= CELLS)
-        for term in range(terms):
-            rise, decay = lanes[term], 1 - foster[_SUBSHARE, term]
-            for lane in range(count):
-                rise[lane] = rise[lane] * decay + 1e-100
-                hot_c[lane] += rise[lane]
-        for lane in range(count):
-            watts = max(loss[lane] + slope[lane] * (hot_c[lane] - slow_c), 0.0)
-            loss[lane] = watts / max(1 - slope[lane] * own, 1e-3)
-            hot_c[lane] += own * loss[lane]
-        for term in range(terms):
-            rise, gain = lanes[term], foster[_SUBSHARE, term] * foster[K_PER_W, term]
-            for lane in range(count):
-                rise[lane] += gain * loss[lane]
+        for lane in range(max(count, 4)):
+            loss[lane], slope[lane] = wave[0, unsigned(at)], wave[1, unsigned(at)]
+            at += apart - CELLS * (at + apart >= CELLS)
+        for quad in range((count + 3) // 4):
+            per_k = load(slope, quad, 4)
+            left_k, margin = 0.0 * per_k, 1 - _LEAST_MARGIN - per_k * own
+            for term in range(terms):
+                left_k += load(lanes, term * quads + quad, 4) * (1 - foster[SUBSHARE, term])
+            watts = load(loss, quad, 4) + per_k * (left_k + (sink_c - slow_c))
+            watts = watts * at_least(watts, 0.0) * (1.0 / (margin * at_least(margin, 0.0) + _LEAST_MARGIN))
+            store(loss, quad, watts)
+            store(hot_c, quad, sink_c + left_k + own * watts)
+            for term in range(terms):
+                share = foster[SUBSHARE, term]
+                # The tiny addend keeps idle terms away from denormal numbers, which are slow.
+                rise = load(lanes, term * quads + quad, 4) * (1 - share) + 1e-100
+                store(lanes, term * quads + quad, rise + share * foster[K_PER_W, term] * watts)
         total_w = 0.0
         for lane in range(count):
             change, total_w = hot_c[lane] - before_c[lane], total_w + loss[lane]
             if change * moved[lane] < 0 and time_s:
-                used = _write_point(points, used, before_c[lane], state[TIME] + time_s, lane, state)
+                now_s = state[TIME] + time_s
+                used = _write_point(points, used, before_c[lane], now_s, first_lane + lane, state)
                 state[PEAK] = max(state[PEAK], before_c[lane])
             moved[lane], before_c[lane] = change if change else moved[lane], hot_c[lane]
         energy_j, time_s, cell_left_s = energy_j + total_w * span_s, time_s + span_s, cell_left_s - span_s
@@ -307,9 +223,45 @@ def _simulate(
             cell, cell_left_s = cell + stride, cell_s
         state[SPARE] -= count
     for lane in range(count):
-        used = _write_point(points, used, before_c[lane], state[TIME] + step_s, lane, state)
+        used = _write_point(points, used, before_c[lane], state[TIME] + step_s, first_lane + lane, state)
         state[PEAK] = max(state[PEAK], before_c[lane])
     return used, energy_j / (step_s * count)
+
+
+@helper
+def _choose_lanes(loss_w: float, slow_c: float, lanes: Doubles2, state: Doubles) -> None:
+    """Decide whether the next simulated sample has one lane or all, and start a spell if it begins one."""
+    if not state[_DIRECT]:
+        state[SPELLS], state[_WEIGHT] = state[SPELLS] - 1, 0.0
+        state[_ALONE] = state[SPELLS] < 0 and state[SPARE] <= 0
+    state[_WEIGHT] += loss_w**5
+    state[WEIGHTS] += loss_w**5
+    # At standstill, the chip that carries the current's peak loses about three times the mean.
+    reach_c = slow_c + 2 * (slow_c - state[BASE])
+    if state[_WEIGHT] > _STANDS_OUT * state[WEIGHTS] or reach_c > state[REACH_C] + _RECORD_K:
+        if state[_ALONE] and state[_DIRECT]:
+            for row in range(lanes.shape[0]):
+                for lane in range(1, lanes.shape[1]):
+                    lanes[row, lane] = lanes[row, 0]
+        state[_ALONE], state[REACH_C] = False, max(state[REACH_C], reach_c)
+    elif state[_ALONE] and not state[_DIRECT]:
+        # Spells of a like loss take the angles in turn, so that the heaviest cover them evenly too.
+        own = _ANGLES + signed(np.float32(loss_w).view(np.uint32) >> 20) % _LOSS_CLASSES
+        state[PHASE] = state[own] = (state[own] + _GOLDEN_TURN) % 1
+
+
+@helper
+def _added_by_all(added_w: float, loss_w: float, state: Doubles) -> float:
+    """Give the loss that a simulated sample adds in the mean over all switches, which the heatsink sees.
+
+    One lane cannot tell that mean. It goes with the square of the loss, by a factor that all lanes have
+    shown.
+    """
+    if state[_ALONE]:
+        return float(loss_w**2 * state[_LANES_ADDED] / (state[_LANES_SQUARES] + 1e-30))
+    state[_LANES_ADDED] += added_w
+    state[_LANES_SQUARES] += loss_w**2
+    return added_w
 
 
 @kernel
@@ -326,7 +278,8 @@ def advance(
     memory_s: float,
     lanes: Doubles2,
     state: Doubles,
-    work: Doubles2,
+    wave: Doubles2,
+    rises: Doubles2,
     cache: Doubles2,
     points: Doubles2,
     used: int,
@@ -335,12 +288,11 @@ def advance(
     """Write the points of the samples from `start` on, until there are `enough`.
 
     Return the next sample and the number of points in use. A row of `cache` has the key of some like samples,
-    the loss that their ripple adds per watt, and what `_summarize` writes.
+    the loss that their ripple adds per watt, and what `summarize` writes.
     """
     samples, terms, exponents, foster, lanes = borrowed((samples, terms, exponents, foster, lanes))
-    state, work, cache, points = borrowed((state, work, cache, points))
+    state, wave, rises, cache, points = borrowed((state, wave, rises, cache, points))
     bits, keys, count = samples.view(np.uint32), cache.view(np.int64), foster.shape[1]
-    wave, rises = work[:4], work[4:]
     sink_share = -math.expm1(-step_s / sink_tau_s)
     sink_behind = sink_tau_s / step_s - (1 - sink_share) / sink_share
     for sample in range(start, samples.shape[1]):
@@ -360,19 +312,26 @@ def advance(
                 state[_WAIT_S] = memory_s + step_s * (1 + 2 / max(periods, _FEWEST_PERIODS))
                 state[_WAIT_PERIODS] = _MEMORY_PERIODS + periods
         state[_WAIT_S], state[_WAIT_PERIODS] = state[_WAIT_S] - step_s, state[_WAIT_PERIODS] - periods
-        direct = state[_WAIT_S] > 0 and state[_WAIT_PERIODS] > 0
+        sooner = _MEMORY_PERIODS - _MEMORY_PERIODS_ALONE if state[_ALONE] else 0.0
+        direct = state[_WAIT_S] > 0 and state[_WAIT_PERIODS] > sooner
+        if direct:
+            _choose_lanes(loss_w, slow_c, lanes, state)
+        elif state[_DIRECT]:
+            state[_WAIT_PERIODS] = 0.0
         if direct and not state[_DIRECT]:
             # The lanes take up the ripple of the sample before.
             before_hz = double(samples[FREQUENCY, sample - 1])
             _sample_waveform(terms, exponents, samples, sample - 1, reference_c, wave)
-            _steady_ripple(wave, double(samples[LOSS, sample - 1]), before_hz, foster, rises)
+            steady_ripple(wave, double(samples[LOSS, sample - 1]), before_hz, foster, rises)
             place = state[PHASE] * CELLS + CELLS - 0.5 * np.sign(before_hz)
-            for lane in range(lanes.shape[1]):
+            for lane in range(1 if state[_ALONE] else lanes.shape[1]):
                 cell, lanes[count, lane] = signed(place + lane * CELLS // lanes.shape[1]) % CELLS, state[BASE]
                 for term in range(count):
-                    lanes[term, lane] = foster[MEAN, term] + rises[term, cell]
+                    rise_k = rises[term // TERMS_IN_VECTOR, cell * TERMS_IN_VECTOR + term % TERMS_IN_VECTOR]
+                    lanes[term, lane] = foster[MEAN, term] + rise_k
                     lanes[count, lane] += lanes[term, lane]
-                used = _write_point(points, used, lanes[count, lane], state[TIME], lane, state)
+                label = SHARED if state[_ALONE] else lane
+                used = _write_point(points, used, lanes[count, lane], state[TIME], label, state)
         base_c, behind_k, added_w, end_s = slow_c, 0.0, 0.0, state[TIME] + step_s
         for term in range(count):
             change_k = foster[SHARE, term] * (foster[K_PER_W, term] * loss_w - foster[MEAN, term])
@@ -382,22 +341,22 @@ def advance(
             _sample_waveform(terms, exponents, samples, sample, reference_c, wave)
             course = double(samples[SLOW, i]), base_c, turns * running, step_s, sink_tau_s
             used, mean_w = _simulate(wave, course, foster, lanes, state, points, used)
-            added_w, state[JOINED] = mean_w - loss_w, 0
+            added_w, state[JOINED] = _added_by_all(mean_w - loss_w, loss_w, state), 0
         elif periods >= _FEWEST_PERIODS:
             hz, amperes = signed(bits[FREQUENCY, i] >> 16), signed(bits[CURRENT, i] >> 20)
             m, volts = signed(samples[MODULATION, i] * 64), min(signed(samples[VOLTAGE, i] * 16), 255)
             lag, warmth = signed(samples[LAG, i] * 8), signed(samples[SLOW, i] * 0.125 + 64)
             key = ((((hz << 11 | amperes) << 11 | lag) << 8 | m) << 8 | volts) << 8 | warmth
-            entry = _cache_row(keys, key)
+            entry = cache_row(keys, key)
             if keys[entry, 0] != key:
-                point = _bin_middle(amperes, 3), (lag + 0.5) / 8, (m + 0.5) / 64, (volts + 0.5) / 16
-                mean_w = _waveform(terms, exponents, point, (warmth - 63.5) * 8 - reference_c, wave)
-                frequency_hz = math.copysign(_bin_middle(hz & 0x7FFF, 7), turns)
+                point = bin_middle(amperes, 3), (lag + 0.5) / 8, (m + 0.5) / 64, (volts + 0.5) / 16
+                mean_w = loss_waveform(terms, exponents, point, (warmth - 63.5) * 8 - reference_c, wave)
+                frequency_hz = math.copysign(bin_middle(hz & 0x7FFF, 7), turns)
                 keys[entry, 0], cache[entry, 1] = (
                     key,
-                    _steady_ripple(wave, mean_w, frequency_hz, foster, rises) / mean_w,
+                    steady_ripple(wave, mean_w, frequency_hz, foster, rises) / mean_w,
                 )
-                _summarize(wave, mean_w, cache[entry])
+                summarize(wave, mean_w, cache[entry])
             added_w, state[PEAK] = (
                 loss_w * cache[entry, 1],
                 max(state[PEAK], slow_c + loss_w * cache[entry, 3]),
