@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wearout.arrays import Floats
-from wearout.kernels.jit import Doubles2, Singles, SinglesIn, kernel
+from wearout.kernels.jit import Doubles2, Indices, Singles, SinglesIn, kernel
 from wearout.parts.foster import Foster
 from wearout.streaming.lag import Lag
 
@@ -32,18 +32,36 @@ def humidity_at(temperature_c: Floats | Singles, vapour: Floats | Singles) -> Si
 
 
 @kernel
-def _add(temperature_c: SinglesIn, humidity_pct: SinglesIn, voltage: SinglesIn, bins: Doubles2) -> None:
-    """Add each sample to its bin, which sums its count and the three values. `voltage` may be empty."""
+def _find_bins(temperature_c: SinglesIn, humidity_pct: SinglesIn, voltage: SinglesIn, at: Indices) -> None:
+    """Write the number of each sample's bin to `at`. `voltage` may be empty."""
     for i in range(temperature_c.size):
-        warmth = min(max(int((temperature_c[i] - _COLDEST_C) / _BIN_K), 0), _TEMPERATURE_BINS - 1)
-        damp = min(int(math.sqrt(max(humidity_pct[i], 0) / 100) * _HUMIDITY_BINS), _HUMIDITY_BINS - 1)
-        share = voltage[i] if voltage.size else 1.0
-        level = min(max(int(share * 12), 0), _VOLTAGE_BINS - 1) if voltage.size else 0
-        at = (level * _TEMPERATURE_BINS + warmth) * _HUMIDITY_BINS + damp
-        bins[at, 0] += 1
-        bins[at, 1] += temperature_c[i]
-        bins[at, 2] += humidity_pct[i]
-        bins[at, 3] += share
+        warmth = (temperature_c[i] - np.float32(_COLDEST_C)) * np.float32(1 / _BIN_K)
+        damp = np.sqrt(max(humidity_pct[i], np.float32(0)) * np.float32(_HUMIDITY_BINS**2 / 100))
+        warmth = min(max(warmth, np.float32(0)), np.float32(_TEMPERATURE_BINS - 1))
+        at[i] = np.int32(warmth) * _HUMIDITY_BINS + np.int32(min(damp, np.float32(_HUMIDITY_BINS - 1)))
+    for i in range(voltage.size):
+        level = min(max(voltage[i] * np.float32(12), np.float32(0)), np.float32(_VOLTAGE_BINS - 1))
+        at[i] += np.int32(level) * (_TEMPERATURE_BINS * _HUMIDITY_BINS)
+
+
+@kernel
+def _add(
+    at: Indices, temperature_c: SinglesIn, humidity_pct: SinglesIn, voltage: SinglesIn, bins: Doubles2
+) -> None:
+    """Add each sample to its bin, which sums its count and the three values.
+
+    Samples stay in one bin for long, so that bin's sums are kept in registers.
+    """
+    last = np.uint32(0)
+    count, warmth, damp, level = bins[0, 0], bins[0, 1], bins[0, 2], bins[0, 3]
+    for i in range(at.size):
+        if np.uint32(at[i]) != last:
+            bins[last, 0], bins[last, 1], bins[last, 2], bins[last, 3] = count, warmth, damp, level
+            last = min(np.uint32(at[i]), np.uint32(bins.shape[0] - 1))
+            count, warmth, damp, level = bins[last, 0], bins[last, 1], bins[last, 2], bins[last, 3]
+        count, warmth, damp = count + 1, warmth + temperature_c[i], damp + humidity_pct[i]
+        level += voltage[i] if voltage.size else 1.0
+    bins[last, 0], bins[last, 1], bins[last, 2], bins[last, 3] = count, warmth, damp, level
 
 
 class Exposure:
@@ -96,7 +114,9 @@ class Exposure:
 
     def _count(self, temperature_c: Singles, around_pct: Singles, voltage: Singles) -> None:
         if around_pct.size:
-            _add(temperature_c, self._followed(around_pct), voltage, self._bins)
+            inside_pct, at = self._followed(around_pct), np.empty(around_pct.size, np.int32)
+            _find_bins(temperature_c, inside_pct, voltage, at)
+            _add(at, temperature_c, inside_pct, voltage, self._bins)
 
     def finish(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Give each bin's number of samples, and their mean temperature, humidity and voltage."""
