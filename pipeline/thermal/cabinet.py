@@ -31,9 +31,10 @@ class Grouping(NamedTuple):
 
 
 class Interpolation(NamedTuple):
-    """Gives results for all groups from those of four computed ones, by a cubic in the air's rise.
+    """Gives results for all groups from those of a few computed ones.
 
-    A result that grows in proportion, as damage does, is interpolated by its logarithm.
+    Four give a cubic in the air's rise, and each further way in which the groups differ adds one more with a
+    straight line. A result that grows in proportion, as damage does, is interpolated by its logarithm.
     """
 
     computed: list[int]
@@ -41,8 +42,11 @@ class Interpolation(NamedTuple):
     """The share of each computed group in each group's result, indexed [group, computed group]."""
 
     @classmethod
-    def over(cls, rise_k: Floats) -> "Interpolation | None":
-        """Choose the groups to compute. Return None if they are too few to gain, or too far apart."""
+    def over(cls, rise_k: Floats, further: Sequence[Floats] = ()) -> "Interpolation | None":
+        """Choose the groups to compute. Return None if they are too few to gain, or too far apart.
+
+        Each of `further` has a value for every group, on which its results depend a little.
+        """
         wanted_k = rise_k[0] + (rise_k[-1] - rise_k[0]) * np.array([0, 0.3, 0.7, 1])
         computed = np.unique(np.abs(rise_k - wanted_k[:, None]).argmin(axis=1))
         if not 4 == computed.size < rise_k.size or np.ptp(rise_k) > _WIDEST_K:
@@ -50,7 +54,22 @@ class Interpolation(NamedTuple):
         basis = np.vander((rise_k - rise_k.mean()) / np.ptp(rise_k), 4)
         weights = basis @ np.linalg.inv(basis[computed])
         weights[computed] = np.eye(4)
-        return cls(computed.tolist(), weights.tolist()) if np.abs(weights).sum(axis=1).max() < 3 else None
+        if np.abs(weights).sum(axis=1).max() >= 3:
+            return None
+        for values in further:
+            missed = values - weights @ values[computed]
+            worst = np.abs(missed).argmax()
+            if abs(missed[worst]) > 1e-3 * np.abs(values).max():
+                share = missed / missed[worst]
+                weights = np.column_stack([weights - np.outer(share, weights[worst]), share])
+                computed = np.append(computed, worst)
+        order = np.argsort(computed)
+        return cls(computed[order].tolist(), weights[:, order].tolist())
+
+    def air(self, air: Air) -> Air:
+        """Give the air of the computed groups, in which the others heat them with interpolated losses."""
+        k_per_w = air.submodule_k_per_w[self.computed] @ np.array(self.weights)
+        return Air(k_per_w, air.inductor_k_per_w[self.computed], air.tau_s)
 
     def spread(self, results: Sequence[Any]) -> list[Any]:
         """Return a result for every group from those of the computed ones, which are nested mappings of

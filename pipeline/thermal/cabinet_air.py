@@ -10,7 +10,7 @@ from wearout.losses.stage import loss_source
 from wearout.streaming.streamed import Context
 from wearout.study.cabinet_files import read_matrix, read_rises
 from wearout.study.keys.parts import Cabinet
-from wearout.thermal.cabinet import Grouping, Interpolation, air_from_matrix, air_from_rises, group_by_rise
+from wearout.thermal.cabinet import Grouping, Interpolation, air_from_matrix, air_from_rises
 from wearout.thermal.coupled import CoupledThermal
 from wearout.thermal.from_parts import network_of
 from wearout.thermal.network import Air, RunawayError
@@ -30,13 +30,21 @@ def thermal_model(
 
 
 def few_groups(context: Context) -> Interpolation | None:
-    """Let a few groups stand for all, if the profile is long and the groups differ by their rise alone."""
-    cabinet, layout = context.study.cabinet, context.layout
-    if not cabinet or cabinet.exact or cabinet.matrix_file or context.study.profile.runs_per_year:
+    """Let a few groups stand for all, if the profile is long."""
+    cabinet = context.study.cabinet
+    if (
+        not cabinet
+        or cabinet.exact
+        or context.study.profile.runs_per_year
+        or context.samples <= _LONG_SAMPLES
+    ):
         return None
-    rise_k = read_rises(cabinet, layout.arms * layout.submodules)
-    rise_k = group_by_rise(rise_k, cabinet.groups).mean(rise_k)
-    return Interpolation.over(rise_k) if context.samples > _LONG_SAMPLES else None
+    air, grouping = cabinet_air(context, cabinet)
+    rise_k = grouping.mean(grouping.rise_k)
+    if air.is_own:
+        return Interpolation.over(rise_k)
+    # Groups of equal rise still differ in the inductors' share of it, and in how warm their neighbours are.
+    return Interpolation.over(rise_k, [air.inductor_k_per_w, air.submodule_k_per_w @ rise_k])
 
 
 def cabinet_air(context: Context, cabinet: Cabinet) -> tuple[Air, Grouping]:

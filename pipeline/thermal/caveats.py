@@ -46,4 +46,4 @@ def cooling_assumptions(run: Run, variable_speed: bool) -> Iterator[str]:
     if run.study.interface:
         yield "The interface material's formula is taken to give mm²·K/W from µm, W/(m·K) and N·m."
     if "cycles" in run.stages and run.cycles.interpolation:
-        yield "Four of the cabinet's groups are computed, and the others interpolated (cabinet.exact)."
+        yield "A few of the cabinet's groups are computed, and the others interpolated (cabinet.exact)."

@@ -1,6 +1,5 @@
 """The thermal network of one cell (a submodule or a bridge), and of the cabinet around it."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,10 +81,6 @@ class Air(NamedTuple):
         """Whether each group's air follows its own loss alone."""
         others = self.submodule_k_per_w - np.diag(np.diag(self.submodule_k_per_w))
         return not (others.any() or self.inductor_k_per_w.any())
-
-    def of(self, groups: Sequence[int]) -> "Air":
-        """Return the air of the given groups alone."""
-        return Air(self.submodule_k_per_w[np.ix_(groups, groups)], self.inductor_k_per_w[groups], self.tau_s)
 
 
 class RunawayError(Exception):

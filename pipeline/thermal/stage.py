@@ -84,7 +84,7 @@ class ThermalStage(Streamed):
         if study.cabinet:
             air, grouping = cabinet_air(context, study.cabinet)
             self._cabinet = CabinetGroups(grouping.group.tolist(), grouping.rise_k.tolist(), grouping.loss_w)
-            air = air.of(self._few.computed) if self._few else air
+            air = self._few.air(air) if self._few else air
         self._model = thermal_model(context, air, step_s, duty_of(study, context.shape).variable_speed)
         self._groups = len(self._model.sums)
         network = network_of(study, context.layout)

@@ -88,6 +88,24 @@ def test_four_groups_stand_for_a_cabinet(tmp_path, monkeypatch):
     )
 
 
+def test_six_groups_stand_for_a_cabinet_with_a_matrix(tmp_path, monkeypatch):
+    monkeypatch.setattr(cabinet, "_LONG_SAMPLES", 1000)
+    random = np.random.default_rng(0)
+    matrix = random.uniform(0, 0.02, (24, 30)) * random.uniform(0.5, 2, (24, 1))
+    matrix[:, 24:] *= random.uniform(0, 8, (24, 1))
+    np.savetxt(tmp_path / "z.csv", matrix, delimiter=",")
+    settings = {"cabinet.matrix_file": tmp_path / "z.csv", "cabinet.tau_s": 200, "power.rated_w": 13500}
+    settings["lifetime.model"] = "lesit"
+    few, exact = (
+        wearout.run(GOLDEN / "study.toml", tmp_path / "out", settings=settings | {"cabinet.exact": each})
+        for each in (False, True)
+    )
+    assert (few.table("cycles").group.nunique(), exact.table("cycles").group.nunique()) == (6, 24)
+    for one, other in zip(*(each.summary["cabinet"]["submodules"] for each in (few, exact)), strict=True):
+        assert one["damage_per_year"] == pytest.approx(other["damage_per_year"], rel=0.02, abs=0)
+        assert one["temperature_max_c"] == pytest.approx(other["temperature_max_c"], abs=0.05)
+
+
 def test_coupling_in_five_chips_equals_the_same_terms_in_the_heatsink(tmp_path):
     """A term between every two chips, and in each chip's own path, is one of their heatsink."""
     chips, npc = ["S1", "D1", "S2", "D2", "D5"], {"converter.topology": "npc"}

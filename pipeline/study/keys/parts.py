@@ -299,7 +299,7 @@ class Cabinet(Table):
     groups: int = Field(default=24, ge=2, le=48)
     """How many different submodules are computed. More are [grouped](method.md#cabinet)."""
     exact: bool | None = None
-    """Computes every group of a long profile, where four would stand for all."""
+    """Computes every group of a long profile, where a few would stand for all."""
     arms: Literal["consecutive", "interleaved"] = "consecutive"
     """With arms of four, the first is submodules 1 to 4, or if interleaved 1, 7, 13 and 19."""
     columns: int | None = Field(default=None, ge=1)
