@@ -23,35 +23,36 @@ class ReadOptions(_Columns):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     time: str | None = None
-    """The column of time, several parted by commas, or `"none"` to disregard the stamps."""
+    """The name of the time column. Separate several names by commas, or write `"none"` to ignore the
+    stamps."""
     step_s: float | None = Field(None, ge=1e-9, le=1e8)
     """The step, where the stamps are absent, irregular or too coarse to tell it."""
     ambient_c: float | None = Field(None, ge=-100, le=200)
-    """A constant air temperature. It wins over a column that `ambient` does not name. With neither, 25 °C
-    is assumed."""
+    """A constant air temperature. It replaces a column that wearout finds by itself, but not one that you
+    name in `ambient`. Without this key or a column, 25 °C is assumed."""
     gaps: Literal["join", "idle", "refuse"] = "join"
     """Whether a [long gap](input-files.md#gaps) is cut out, stands idle or stops the run."""
     hub_height_m: float | None = Field(None, gt=0, le=1000)
-    """Carries the wind to this height, by (hub height ÷ wind height)^exponent. Its deviation stays as
-    measured."""
+    """The turbine's hub height. The wind speed is multiplied by (hub height ÷ wind
+    height)^`shear_exponent`, and its deviation stays as measured."""
     wind_height_m: float | None = Field(None, gt=0, le=1000)
     """The anemometer's height, if the header lacks it."""
     shear_exponent: float | None = Field(None, ge=-1, le=1)
-    """The exponent of that correction for height, otherwise assumed to be 1/7."""
+    """The exponent of the wind's rise with height. The default, 1/7, is assumed."""
     timezone: str | None = None
     """The zone of local stamps, such as `Europe/Berlin`."""
     stamps: Literal["start", "middle", "end"] | None = None
     """The point of its interval that a stamp marks, for the sun's position."""
     clock_shift_s: float | None = Field(None, ge=-86_400, le=86_400)
-    """Added to the stamps, for the sun's position."""
+    """The seconds to add to the stamps before the sun's position is computed."""
     day_first: bool | None = None
-    """Whether 04/05/2021 is 4 May."""
+    """With `true`, 04/05/2021 is 4 May, and with `false` it is 5 April."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark."""
     encoding: str | None = None
     """A text file's code page, such as `cp1251`."""
     sheet: str | None = None
-    """A workbook's sheet, otherwise the visible one with the most rows of numbers."""
+    """The sheet to read from a workbook. The default is the visible one with the most rows of numbers."""
 
     @property
     def air_c(self) -> float:

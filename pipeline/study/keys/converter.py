@@ -37,7 +37,7 @@ class Converter(Table):
     """The grid's RMS voltage between the lines. It is required, except at variable speed and in a DC/DC
     stage."""
     frequency_hz: float | None = Field(default=None, ge=1e-3, le=1e5)
-    """The grid's frequency, which is required likewise."""
+    """The grid's frequency. It is required wherever `grid_voltage_v` is."""
     switching_frequency_hz: float = Field(ge=0, le=1e8)
     """How often each device switches. A custom converter needs none of the required keys."""
     dead_time_s: float | None = Field(default=None, ge=0, le=1)
@@ -45,27 +45,29 @@ class Converter(Table):
     parallel: int | None = Field(default=None, ge=1, le=1000)
     """Modules that share each switch's current equally, on one heatsink."""
     transformer_inductance_h: Inductance | None = None
-    """The leakage of one phase."""
+    """The transformer's leakage inductance in one phase."""
     arm_inductance_h: Inductance | None = None
-    """One arm's inductor."""
+    """The inductance of one arm."""
     submodules: int = Field(default=1, ge=1, le=MAX_SUBMODULES)
-    """Installed in each arm."""
+    """How many submodules each arm has, including its spares."""
     required_submodules: int = Field(default=1, ge=1, le=MAX_SUBMODULES)
-    """Those that an arm needs to run."""
+    """How many submodules an arm needs to run."""
     redundancy: Literal["load-sharing", "active", "passive"] = "load-sharing"
     """With `load-sharing` all installed submodules share the DC voltage, otherwise only the required ones."""
     submodule: Literal["half-bridge", "full-bridge"] | None = None
-    """Its circuit."""
+    """The submodule's circuit."""
     submodule_voltage_v: Rating | None = None
-    """A full bridge's voltage, otherwise its share of the DC voltage."""
+    """The voltage of a full-bridge submodule. The default is its share of the DC voltage."""
     filter_inductance_h: Inductance | None = None
     """One phase's inductance between the bridge and the grid."""
     modulation: Literal["sine", "space-vector", "discontinuous"] | None = None
-    """Three phases otherwise take `space-vector`. `discontinuous` needs two levels."""
+    """The modulation scheme. The default for three phases is `space-vector`, and `discontinuous` needs two
+    levels."""
     phases: Literal[1, 3] | None = None
     """1 makes `two-level` an H-bridge with unipolar sine modulation."""
     low_voltage_v: float | None = Field(default=None, ge=1, le=1e7)
-    """The voltage of the low side. A solar array's, or a column of this name, takes its place."""
+    """The voltage of the low side. It is ignored if the study gives `pv.voltage_v`, or the profile has a
+    column `low_voltage_v`."""
     legs: int | None = Field(default=None, ge=1, le=100)
     """The interleaved half bridges that share the current, on one heatsink."""
     bidirectional: bool | None = None

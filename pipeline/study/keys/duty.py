@@ -21,7 +21,7 @@ class Profile(ReadOptions, Table):
     made_up: Literal["wind", "load", "battery", "trip", "sun"] | None = None
     """The profile that is made up where there is no file."""
     made_up_days: float = Field(default=365, ge=0.05, le=20_000)
-    """The length of the made-up profile. A trip has its own."""
+    """The length of the made-up profile. It does not apply to a trip."""
     made_up_air: Literal["outdoors", "hall"] | None = None
     """The air of made-up wind, load or battery duty. A hall stays around 28 °C, and is the default for a
     load."""
@@ -40,9 +40,9 @@ class Profile(ReadOptions, Table):
     """Makes the profile [one run from a cold start](drives.md#a-service-life-of-separate-runs), made this
     often."""
     ambient_offset_k: float = Field(default=0, ge=-100, le=100)
-    """Added to the ambient temperature."""
+    """An offset that is added to the ambient temperature."""
     coolant_offset_k: float | None = Field(default=None, ge=-100, le=100)
-    """Added to the profile's column of the coolant temperature."""
+    """An offset that is added to the profile's column of the coolant temperature."""
     dc_voltage_scale: float | None = Field(default=None, ge=0.1, le=10)
     """Multiplies the profile's column of the DC voltage. A logged modulation index is divided by it."""
     humidity_pct: float | None = Field(default=None, gt=1, le=100)
@@ -63,7 +63,7 @@ class Mission(Profile):
     """One kind of run, with the keys of `[profile]`. It needs `runs_per_year`."""
 
     name: str | None = Field(default=None, min_length=1, max_length=60)
-    """Its name in the results."""
+    """The mission's name in the results."""
 
     def over(self, common: Profile) -> Profile:
         """Its own keys over those of `[profile]`. The two offsets of the ambient add up."""
@@ -82,14 +82,15 @@ class Power(Table):
     rated_w: Positive | None = None
     """The rated active power. Wind, `[pv]`, per-unit profiles, `scale_to_rated` and cabinets need it."""
     rated_va: Positive | None = None
-    """The apparent rating, otherwise that of `rated_w` and `reactive_var`. It can replace `rated_w` for a
-    converter that gives mostly Q."""
+    """The apparent rating. By default it follows from `rated_w` and `reactive_var`. A converter that gives
+    mostly reactive power may have this key in place of `rated_w`."""
     reactive_var: Signed = 0
     """Constant Q, where the profile has none."""
     relaxation_s: Positive = 10
-    """The stochastic model's time constant, assumed."""
+    """The time constant with which the stochastic model's power follows the wind. The default is
+    assumed."""
     noise: float = Field(default=0.02, ge=0, le=1)
-    """The strength of its noise, assumed."""
+    """The strength of the stochastic model's noise. The default is assumed."""
     curve_file: str | None = None
     """A table of wind speed and power that replaces the generic curve. Its highest power is scaled to
     `rated_w`."""

@@ -21,9 +21,9 @@ class Machine(Table):
     inductance_d_h: float = Field(ge=1e-9, le=10)
     """A phase's direct-axis inductance."""
     inductance_q_h: float = Field(ge=1e-9, le=10)
-    """Its quadrature-axis inductance."""
+    """A phase's quadrature-axis inductance."""
     resistance_ohm: float = Field(default=0, ge=0, le=1e3)
-    """Its resistance."""
+    """A phase's resistance."""
     max_current_a: Rating
     """The RMS current limit."""
 
@@ -81,7 +81,7 @@ class Vehicle(Table):
     """The vehicle that `[machine]` moves."""
 
     mass_kg: float = Field(ge=10, le=1e8)
-    """Includes the load."""
+    """The vehicle's mass, including its load."""
     drag_area_m2: float = Field(ge=0, le=1e3)
     """The drag coefficient times the frontal area."""
     rolling: float = Field(default=0.01, ge=0, le=0.5)
@@ -89,9 +89,9 @@ class Vehicle(Table):
     wheel_radius_m: float = Field(ge=0.01, le=5)
     """The rolling radius."""
     gear_ratio: float = Field(ge=0.01, le=1e3)
-    """The machine's turns for one of the wheel."""
+    """How many turns the machine makes for one turn of the wheel."""
     gear_efficiency: float = Field(default=0.97, ge=0.1, le=1)
-    """In either direction, assumed."""
+    """The gear's efficiency in either direction. The default is assumed."""
 
 
 class Generator(Table):
@@ -102,9 +102,9 @@ class Generator(Table):
     rated_hz: float = Field(ge=0.01, le=1e4)
     """The frequency at rated power: pole pairs × rpm / 60."""
     min_hz: float = Field(default=0, ge=0, le=1e4)
-    """The lowest frequency, assumed."""
+    """The generator's lowest frequency. The default is assumed."""
     rated_voltage_v: Rating
-    """RMS between the lines, at rated power."""
+    """The RMS voltage between the lines at rated power."""
     power_factor: float = Field(default=0.95, ge=-1, le=1)
     """The generator's power factor, assumed to be constant."""
 

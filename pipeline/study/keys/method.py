@@ -16,7 +16,7 @@ class Ripple(Table):
     method: Literal["exact", "pulses", "fixed-half-sine", "fixed-square", "instantaneous"] = "exact"
     """How the ripple is computed. For bridges and MOSFETs the default is `instantaneous`."""
     max_error: float = Field(default=0.05, ge=1e-4, lt=1)
-    """The error that `pulses` may make."""
+    """The largest relative error of the swing that the method `pulses` may make."""
 
 
 class Cycles(Table):
@@ -35,7 +35,7 @@ class CaseLifetime(Table):
     model_config = ConfigDict(extra="allow")
 
     model: str
-    """Its name. There is no default."""
+    """The model's name. There is no default."""
     file: str | None = None
     """A table or a fitted model to read."""
 
@@ -46,7 +46,7 @@ class Lifetime(Table):
     model_config = ConfigDict(extra="allow")
 
     model: str = "zhang"
-    """Its name, as `wearout models` lists it."""
+    """The model's name, as `wearout models` lists it."""
     file: str | None = None
     """A table or a fitted model to read."""
     case: CaseLifetime | None = None
@@ -64,7 +64,7 @@ class Reliability(Table):
     relative_std: Spread = 0.0167
     """The spread of the Monte Carlo's parameters, assumed as 5 % at three sigma."""
     draws: int = Field(default=10_000, ge=10, le=MAX_DRAWS)
-    """The Monte Carlo's size."""
+    """How many parts the Monte Carlo draws."""
     shape: float = Field(default=2.5, ge=0.2, le=1000)
     """The assumed Weibull shape. Unless it is given, chips take a fitted model's own."""
     field_factor: float | None = Field(default=None, ge=1e-9, le=1e9)

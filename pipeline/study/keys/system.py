@@ -26,15 +26,15 @@ class Rates(Table):
     preset: str | None = None
     """`velazco` or `tian`. The other keys replace its rates."""
     igbt: Fit | None = None
-    """One switch's."""
+    """The failure rate of one switch."""
     diode: Fit | None = None
-    """One diode's."""
+    """The failure rate of one diode."""
     capacitor: Fit | None = None
-    """A whole bank's."""
+    """The failure rate of a whole capacitor bank."""
     control: Fit | None = None
-    """A control board's."""
+    """The failure rate of a control board."""
     power_supply: Fit | None = None
-    """A power supply's."""
+    """The failure rate of a power supply."""
 
     @field_validator("preset")
     @classmethod
@@ -52,17 +52,17 @@ class SubmoduleType(Table):
     can stand for the table."""
 
     levels: int = Field(default=2, ge=2, le=20)
-    """Its voltage levels."""
+    """The number of voltage levels."""
     igbts: Count = 2
-    """Its switches."""
+    """The number of switches."""
     diodes: Count = 2
-    """Its diodes."""
+    """The number of diodes."""
     capacitors: Count = 1
-    """Its banks."""
+    """The number of capacitor banks."""
     controls: Count = 1
-    """Its control boards."""
+    """The number of control boards."""
     power_supplies: Count = 1
-    """Its power supplies."""
+    """The number of power supplies."""
 
 
 class Uncertainty(Table):
@@ -73,7 +73,7 @@ class Uncertainty(Table):
     exponent_std: float = Field(default=0.5, ge=0, le=3)
     """The standard deviation of the swing's exponent."""
     rise_std: float = Field(default=0.05, ge=0, le=0.3)
-    """That of a factor on every temperature rise."""
+    """The standard deviation of a factor on every temperature rise."""
 
 
 class System(Table):
