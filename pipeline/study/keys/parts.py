@@ -17,7 +17,7 @@ class Foster(Table):
     foster_k_per_w: list[NotNegative] = Field(max_length=MAX_FOSTER_TERMS)
     """The Foster network's resistances."""
     foster_tau_s: list[Positive] = Field(max_length=MAX_FOSTER_TERMS)
-    """Their time constants."""
+    """The time constants of those Foster terms."""
 
     @model_validator(mode="after")
     def _equal_lengths(self) -> Self:
@@ -71,7 +71,7 @@ class DeviceFile(Table):
     variables: dict[str, float] = Field(default_factory=dict)
     """Values for that file's variables."""
     fit_current_a: Positive | None = None
-    """The current up to which its curves are fitted, otherwise the profile's peak."""
+    """The current up to which the file's curves are fitted. The default is the profile's peak current."""
 
 
 class ChipKeys(Foster):
@@ -80,18 +80,20 @@ class ChipKeys(Foster):
     foster_k_per_w: list[NotNegative] = Field(default=[], max_length=MAX_FOSTER_TERMS)
     """The Foster resistances from junction to case, which every chip needs."""
     foster_tau_s: list[Positive] = Field(default=[], max_length=MAX_FOSTER_TERMS)
-    """Their time constants."""
+    """The time constants of those Foster terms."""
     material: Literal["si", "sic"] | None = None
-    """For lifetime models that tell them apart. A MOSFET is otherwise `sic`."""
+    """The chip's material, for lifetime models that tell the two apart. A MOSFET's default is `sic`."""
     cosmic_fit: list[Annotated[list[Positive], Field(min_length=2, max_length=2)]] | None = Field(
         default=None, min_length=1, max_length=100
     )
     """The maker's cosmic-ray failure rates as `[[V, FIT], ...]`, for one chip that always blocks, at 25 °C
     and sea level."""
     case_to_heatsink_k_per_w: NotNegative | None = None
-    """From case to heatsink for one chip, not the whole module. If left out it is 0, with a warning."""
+    """The thermal resistance from case to heatsink for one chip, and not for the whole module. If you leave
+    it out, it is 0 and you get a warning."""
     case_tau_s: Positive = 1
-    """Its assumed time constant, which counts only at variable speed."""
+    """The time constant from case to heatsink, which matters only at variable speed. The default is
+    assumed."""
     limit_c: Celsius = 150
     """A hotter junction gets a warning. A maker's file can lower it, but not raise it."""
     rated_voltage_v: Rating | None = None
@@ -121,11 +123,11 @@ class Device(ChipKeys, DeviceFile):
     threshold_v: NotNegative
     """The on-state line's voltage at zero current."""
     threshold_v_per_k: Signed = 0
-    """Its change with temperature."""
+    """The change of `threshold_v` with the junction temperature."""
     resistance_ohm: NotNegative
-    """That line's slope."""
+    """The slope of the on-state line."""
     resistance_ohm_per_k: Signed = 0
-    """Its change with temperature."""
+    """The change of `resistance_ohm` with the junction temperature."""
     switching: PowerLaw | Quadratic = Field(discriminator="model")
 
     @field_validator("switching", mode="before")
@@ -159,18 +161,19 @@ class Heatsink(Foster):
     scale: NotNegative = 1
     """Multiplies the resistances and leaves the time constants."""
     coolant_c: Celsius | None = None
-    """A constant coolant. It wins over the profile's column; with neither, the heatsink stands in the air."""
+    """A constant coolant temperature, which replaces the profile's column. Without this key or a column,
+    the air cools the heatsink."""
 
 
 class Enclosure(Table):
     """The air around the converter."""
 
     tau_s: Positive | None = None
-    """It follows the ambient with this time constant."""
+    """The time constant with which the air inside follows the ambient."""
     rise_k: float | None = Field(default=None, ge=-100, le=200)
-    """It is this much warmer."""
+    """How much warmer the air inside is than the ambient."""
     min_c: Celsius | None = None
-    """It is heated to at least this."""
+    """The temperature to which a heater keeps the air inside warm."""
 
 
 class Capacitor(Foster):
@@ -187,19 +190,19 @@ class Capacitor(Foster):
     """The series resistance at the fundamental frequency and at twice that, as two values. A three-phase
     bridge needs only the next key."""
     esr_switching_ohm: NotNegative | None = None
-    """At the switching frequency, otherwise the second `esr_ohm`."""
+    """The series resistance at the switching frequency. The default is the second value of `esr_ohm`."""
     rated_voltage_v: Rating
     """The voltage at which `life_h` holds."""
     life_h: Positive
     """The rated life."""
     life_at_c: Celsius
-    """The hot-spot temperature at which it holds."""
+    """The hot-spot temperature at which `life_h` holds."""
     doubling_k: float = Field(ge=1, le=1e6)
-    """Life doubles for each such step cooler."""
+    """The fall in temperature that doubles the life."""
     voltage_exponent: float = Field(ge=0, le=50)
-    """Life goes with the voltage to the minus this power."""
+    """The life is proportional to the voltage to the power of minus this exponent."""
     loss_relative_std: Spread = 0
-    """As for a chip."""
+    """The measured spread of the capacitor's losses, which widens the Monte Carlo."""
     loss: str | None = None
     """In a custom converter, the column with one capacitor's watts, otherwise `C_w`."""
     voltage_v: Rating | None = None
@@ -234,13 +237,13 @@ class Core(Table):
     flux_t_per_a: Positive
     """B for each ampere of the arm's AC amplitude."""
     hysteresis: NotNegative
-    """The first coefficient."""
+    """The coefficient of the hysteresis loss."""
     eddy: NotNegative
-    """The second coefficient."""
+    """The coefficient of the eddy-current loss."""
     excess: NotNegative
-    """The third coefficient."""
+    """The coefficient of the excess loss."""
     dc_bias_factor: Positive = 1
-    """Allows for the DC current."""
+    """The factor by which the DC current raises the hysteresis loss."""
 
 
 class ArmInductor(Table):
@@ -255,7 +258,7 @@ class BleedingResistor(Table):
     """The resistor across each submodule's capacitors."""
 
     resistance_ohm: Positive
-    """Its resistance."""
+    """The resistance of that resistor."""
 
 
 class Coupling(Foster):
@@ -267,7 +270,7 @@ class Coupling(Foster):
     """Two of the chips, C (every capacitor) and R (the bleeding resistor). C with C is each capacitor's
     heat on each other one."""
     one_way: bool = False
-    """Only the first heats the second."""
+    """With `true`, the first part heats the second, but not the reverse."""
 
     @model_validator(mode="after")
     def _two_parts(self) -> Self:
@@ -292,8 +295,8 @@ class Cabinet(Table):
     rise_at_c: Celsius = 25
     """The outside temperature at which the rises hold."""
     rise_at_loss_w: Positive | None = None
-    """The loss of one submodule at which the rises hold. Without it they hold at the study's own loss at
-    rated power, whatever that is, so a lossier design gets no warmer air."""
+    """The loss of one submodule at which the rises were measured. The default is the study's own loss at
+    rated power, so without this key a design with more loss gets no warmer air."""
     tau_s: Positive
     """The air's time constant."""
     groups: int = Field(default=24, ge=2, le=48)
@@ -301,7 +304,8 @@ class Cabinet(Table):
     exact: bool | None = None
     """Computes every group of a long profile, where a few would stand for all."""
     arms: Literal["consecutive", "interleaved"] = "consecutive"
-    """With arms of four, the first is submodules 1 to 4, or if interleaved 1, 7, 13 and 19."""
+    """How submodules are numbered. With six arms of four, the first arm has submodules 1 to 4 if
+    `consecutive`, and 1, 7, 13 and 19 if `interleaved`."""
     columns: int | None = Field(default=None, ge=1)
     """The width of the report's heat map."""
 
