@@ -43,7 +43,9 @@ def _spread(test: Summary, key: str, show: Callable[[float], str] = rough) -> st
     if not values:
         return ""
     ends = dict.fromkeys([show(min(values)), show(max(values))])
-    return f" The published models give {' to '.join(ends)}."
+    is_covered = any(each["site"] == test["site"] for each in test["models"].values())
+    subject = "The published models" if is_covered else "For the junctions alone, the published models"
+    return f" {subject} give {' to '.join(ends)}."
 
 
 def _on_a_test(summary: Summary, test: Summary) -> Iterator[str]:

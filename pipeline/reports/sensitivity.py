@@ -42,7 +42,9 @@ def table(result: dict[str, Any]) -> Table:
 def left_out(result: dict[str, Any]) -> Iterator[str]:
     """Give a sentence for each input that was skipped, and for each side that could not be run."""
     for each in result["skipped"]:
-        yield f"The {each['name']} ({each['key']}) is skipped: {each['reason']}."
+        member, _, name = each["name"].rpartition(": ")
+        sentence = f"The {name} ({each['key']}) is skipped: {each['reason']}."
+        yield f"{member}: {sentence}" if member else sentence
     for row in result["inputs"]:
         for side in (row[side] for side in SIDES if "error" in row[side]):
             yield f"There is no result at {row['key']}={side['value']:g}. {side['error']}"

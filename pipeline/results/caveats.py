@@ -23,6 +23,8 @@ from wearout.wear.ways import WAYS
 
 _MUCH_CUT = 0.1
 _POOR_FIT = 0.15
+_ROUNDING = 1 + 1e-6
+"""A voltage that equals its rating may pass it by this factor, since series have single precision."""
 _NEARLY_A_YEAR_S = 0.9 * YEAR_H * 3600
 _DUTY_TABLES = {
     "pv": "irradiance",
@@ -140,7 +142,7 @@ def beyond_ratings(run: Run) -> Iterator[Breach]:
         last_v, rated_v = part.voltage * layout.bare_voltage_v, part.keys.rated_voltage_v or math.inf
         owner = f"the {part.table}'s" if "." not in part.table else "its"
         above = f"above {owner} rated voltage of {rated_v:g} V"
-        if voltage_v > rated_v:
+        if voltage_v > rated_v * _ROUNDING:
             whose = "The submodule's voltage" if layout.modular and part.voltage == 1 else f"{name}'s voltage"
             yield Breach(f"{name} voltage", f"{whose} of {voltage_v:.5g} V is {above}.")
         if layout.spares and last_v > max(rated_v, voltage_v):

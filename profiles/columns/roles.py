@@ -140,6 +140,8 @@ class Chooser:
         if key == "wind_std":
             wind = self._roles.columns.get("wind")
             return vocabulary.wind_std(heading, wind[0]) if wind else None
+        if key == "reactive" and vocabulary.is_transistors_loss(heading, self._found):
+            return None
         rank, mate = vocabulary.rank(key, heading), _OF_ONE_MACHINE.get(key, "")
         if rank is None or not (other := self._roles.columns.get(mate) or self._named.get(mate)):
             return rank

@@ -5,7 +5,7 @@ Patterns match whole words, in lower case and without accents.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from wearout.profiles.carried import CARRIED
 from wearout.profiles.columns.headings import Heading
@@ -158,6 +158,12 @@ def reactive(heading: Heading) -> Rank:
     if not fits or not is_mean(heading) or is_forecast(heading) or heading.has(_NOT_POWER):
         return None
     return (heading.kind != "reactive energy", *_measured(heading), by_unit)
+
+
+def is_transistors_loss(heading: Heading, others: Sequence[Heading]) -> bool:
+    """Tell that `Q1` in watts is a transistor's loss. Beside a `P1` it is a phase's mislabelled vars."""
+    is_numbered = heading.kind == "power" and heading.only(r"q \d+")
+    return is_numbered and not any(other.words == f"p{heading.words[1:]}" for other in others)
 
 
 def _about_wind(heading: Heading) -> bool:

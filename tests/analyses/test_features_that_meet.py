@@ -52,3 +52,32 @@ def test_a_product_says_what_its_derating_costs(tmp_path):
     boost, bridge = (each["energy"]["derated_kwh_per_year"] for each in found["members"].values())
     assert found["energy"]["derated_kwh_per_year"] == max(4 * boost, bridge) > 0
     assert said(found["answer"], f"{bridge:,.0f} kWh a year in 'bridge'")
+
+
+@pytest.mark.parametrize(("power", "has_reactive"), [("p_w", False), ("P1 [W]", True)])
+def test_a_transistors_loss_is_no_reactive_power(tmp_path, power, has_reactive):
+    log = three_days(**{power: 3e4 * SUN, "Q1 [W]": 60 * SUN})
+    result = wearout.run("prototype-15kva", tmp_path, profile=log, until="power")
+    assert (float(result.series("power").q_var.max()) == 60) == has_reactive
+
+
+def test_a_voltage_that_equals_its_rating_does_not_break_it(tmp_path):
+    settings = {
+        "converter.low_voltage_v": 900,
+        "converter.dc_voltage_v": 750,
+        "capacitor.rated_voltage_v": 900,
+    }
+    log = three_days(p_w=2e4 * SUN)
+    result = wearout.run("pv-boost-25kw", tmp_path, profile=log, settings=settings, until="cycles")
+    assert not said(result.summary["warnings"], "rated voltage of 900 V")
+
+
+def test_published_models_are_not_set_against_the_baseplate_solder(tmp_path):
+    study = {
+        "profile": three_days(p_w=3e4 * SUN, dc_voltage_v=700),
+        "settings": {"lifetime.case": {"model": "coffin-manson", "a": 2e12, "swing_exponent": 4.5}},
+    }
+    for swing_k, governs in ((10, True), (None, False)):
+        found = wearout.qualify("resonant-charger", out=tmp_path, years=20, case_swing_k=swing_k, **study)
+        assert (found["site"] == "baseplate solder") == governs
+        assert ("For the junctions alone" in str(found)) == governs

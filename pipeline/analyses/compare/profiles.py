@@ -143,10 +143,11 @@ def _reason(comparison: Comparison, name: str, finest: str) -> str:
     seen = wear.damage[wear.cycles.heating_s >= 3600].sum() / wear.damage.sum()
     ripple = theirs["damage_periodic_per_year"] / theirs["damage_per_year"]
     power = " to ".join(dict.fromkeys(map(number, reversed(power_w))))
+    power = f"The mean power {'goes from' if ' to ' in power else 'stays at'} {power} W, and the"
     sentence = (
         f"From {finest} to {name}, slow cycles change the damage by {signed(slow)} and the ripple by "
-        f"{signed(periodic)}. The mean power {'goes from' if ' to ' in power else 'stays at'} {power} W, and "
-        f"the peak of {chip} goes from {peak_c[1]:.1f} to {peak_c[0]:.1f} °C."
+        f"{signed(periodic)}. {power if any(power_w) else 'The'} peak of {chip} "
+        f"goes from {peak_c[1]:.1f} to {peak_c[0]:.1f} °C."
     )
     if ripple + seen > 0.5 and abs(slow + periodic) < 0.5:
         sentence += (
