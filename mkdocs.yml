@@ -40,6 +40,7 @@ nav:
       - lifetime-models.md
       - ways-to-fail.md
   - Your question:
+      - page.md
       - reports.md
       - results.md
       - comparisons.md

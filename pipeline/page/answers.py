@@ -8,6 +8,7 @@ from wearout.analyses.sweep.points import load_grid
 from wearout.api import choosing, design, opening, running, service, timing
 from wearout.api.result import Result
 from wearout.errors import InputError
+from wearout.page.bounds import is_path
 from wearout.page.closer import profiles_of
 from wearout.page.disk import make_room
 from wearout.page.drafts import Checked, Draft
@@ -104,7 +105,9 @@ def _sweep(checked: Checked, typed: Typed) -> Sheet:
 
 
 def _size(checked: Checked, typed: Typed) -> Sheet:
-    vary = {typed.get("key", "").strip(): (_number(typed, "low"), _number(typed, "high"))}
+    if is_path(key := typed.get("key", "").strip(), 0):
+        raise InputError(f"{key} names a file. Size a key that takes a number, such as heatsink.scale.")
+    vary = {key: (_number(typed, "low"), _number(typed, "high"))}
     target = {typed.get("target", ""): _number(typed, "value")}
     found = design.size(
         checked.study,
@@ -142,13 +145,15 @@ def _when(checked: Checked, typed: Typed) -> Sheet:
     _, run = profiles[name]
     mission, member = run.setup.run_name, run.setup.place.name or None
     found = timing.when(checked.study, folder, mission=mission, member=member, settings=checked.settings)
-    part, step_s = next(iter(found["worst"]), ""), run.profile.shape.step_s
-    edges = [*(round(each / step_s) for each in found["time_s"]), run.profile.samples]
-    worst = []
-    for day in found["worst"].get(part, ()):
-        at = found["time_s"].index(day["time_s"])
-        worst.append({"label": f"{day['begins']} ({percent(day['share'])})", "span": edges[at : at + 2]})
-    return replace(Sheet.of_files(folder.files), days={"profile": name, "part": part, "worst": worst})
+    begins_s = found["time_s"]
+    edges = [*(round(each / run.profile.shape.step_s) for each in begins_s), run.profile.samples]
+
+    def button(day: Mapping[str, Any]) -> dict[str, Any]:
+        at = begins_s.index(day["time_s"])
+        return {"label": f"{day['begins']} ({percent(day['share'])})", "span": edges[at : at + 2]}
+
+    worst = [{"part": part, "spans": [*map(button, days)]} for part, days in found["worst"].items()]
+    return replace(Sheet.of_files(folder.files), days={"profile": name, "worst": worst})
 
 
 TOOLS: dict[str, Callable[[Checked, Typed], Sheet]] = {

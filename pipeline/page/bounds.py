@@ -36,11 +36,11 @@ def _named_paths(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
     elif isinstance(value, list):
         for number, item in enumerate(value, 1):
             yield from _named_paths(item, f"{key}.{number}" if isinstance(item, Mapping) else key)
-    elif _is_path(key, value):
+    elif is_path(key, value):
         yield key, str(value)
 
 
-def _is_path(key: str, value: Any) -> bool:
+def is_path(key: str, value: Any) -> bool:
     """Tell whether a value is a path. A study also takes a number for a file's name."""
     return type(value) in (str, int, float) and (names_a_file(key) or _names_a_study(key))
 
@@ -175,7 +175,7 @@ class Bounds:
             return {name: self.anchored(item, f"{key}.{name}".lstrip(".")) for name, item in value.items()}
         if isinstance(value, list):
             return [self.anchored(item, key) for item in value]
-        if _is_path(key, value) and not (_names_a_study(key) and value in case_names()):
+        if is_path(key, value) and not (_names_a_study(key) and value in case_names()):
             return str(self.root / os.path.expanduser(str(value)))  # noqa: PTH111
         return value
 

@@ -28,6 +28,7 @@ _UNITS = {
     **{"kg": "kg", "nm": "N·m", "rpm": "rpm", "deg": "°", "pct": "%", "km": "km", "kwh": "kWh"},
 }
 """A key's name ends in its unit. Longer endings stand first."""
+_ABBREVIATIONS = re.compile(r"\b(esr|dc|utc|igbt|poa|ghi|dni|dhi)\b", re.IGNORECASE)
 _COLUMN_HELP = {role: f"The file's column of the {each.noun}, or none." for role, each in CARRIED.items()} | {
     each.unit_key: f"The unit of that column: {each.unit_choices}." for each in CARRIED.values()
 }
@@ -127,7 +128,7 @@ def label_and_unit(key: str) -> tuple[str, str]:
     ending = next((each for each in _UNITS if f"_{name}".endswith(f"_{each}")), "")
     words = (name.removesuffix(ending).rstrip("_") or name).replace("_", " ")
     unit = "H" if "inductance" in name else _UNITS.get(ending, "")
-    return words.capitalize(), unit
+    return _ABBREVIATIONS.sub(lambda found: found[0].upper(), words.capitalize()), unit
 
 
 def choices(name: str, key: Key) -> list[str]:

@@ -129,7 +129,7 @@ def test_from_a_dropped_log_to_a_saved_design(root):
 
         # The worst span is one of the log's peaks, and a click on the chart leads to the span below it.
         tab.get_by_role("button", name="Find the most damaging days").click()
-        tab.locator("#days button").first.click()
+        tab.locator("#days .controls").last.get_by_role("button").first.click()
         expect(tab.locator("#span")).to_contain_text("30 samples")
         assert max(tab.eval_on_selector("#series [data-name=power] .chart", "chart => chart.data[0].y")) == 13
         chart = tab.locator("#days .nsewdrag")

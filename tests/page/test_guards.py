@@ -84,6 +84,8 @@ def test_no_value_leads_outside(page, outside, monkeypatch):
     page.post("change", undone=["profile.file"])
     page.post("start/sweep", typed={"key": "profile.file", "values": f"study.toml, {log}"})
     assert OUTSIDE in page.job("sweep")["fault"]["message"]
+    page.post("start/size", typed={"key": "cabinet.rise_file", "low": "5", "high": "6"})
+    assert "names a file" in page.job("size")["fault"]["message"]
 
 
 def test_no_study_leads_outside(page, outside):
@@ -96,6 +98,12 @@ def test_no_study_leads_outside(page, outside):
         assert OUTSIDE in page.post("open", 400, name=name)["message"]
     for name in (dropped, "../project-private/log.csv"):
         assert OUTSIDE in page.post("use", 400, paths=[name])["message"]
+    (page.root / "inner").mkdir()
+    for name, member in (("here", "link.toml"), ("case", "wind-2mw")):
+        (page.root / "inner" / f"{name}.toml").write_text(f"[[member]]\nname = 'a'\nstudy = '{member}'")
+    assert OUTSIDE in page.post("open", 400, name="inner/here.toml")["message"]
+    (page.root / "wind-2mw").symlink_to(outside / "other.toml")
+    assert OUTSIDE in page.post("open", 400, name="inner/case.toml")["message"]
     assert "link.toml" not in page.get("sources")["studies"]
     assert page.get("state")["source"] == "study.toml"
 

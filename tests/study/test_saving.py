@@ -1,13 +1,17 @@
 """A saved study is the same study."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from support import write_load
 from wearout.study.loading import load_study
 from wearout.study.product import load_design
-from wearout.study.saving import study_text
+from wearout.study.saving import study_text, toml_value
 from wearout.study.study_file import case_names
 
 
@@ -56,3 +60,12 @@ def test_a_case_under_impedance_curves(tmp_path):
     curves = {"thermal.impedance_file": tmp_path / "zth.csv", "thermal.impedance_to": "case"}
     setup = load_study("prototype-15kva", curves)
     assert values(saved(setup, tmp_path / "saved.toml")) == values(setup)
+
+
+SINGLE = st.booleans() | st.integers(-(2**63), 2**63 - 1) | st.floats(allow_nan=False) | st.text()
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(st.recursive(SINGLE, lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner), max_leaves=6))
+def test_any_value_reads_back(value):
+    assert tomllib.loads(f"value = {toml_value(value)}") == {"value": value}

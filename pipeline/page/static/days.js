@@ -13,8 +13,8 @@ async function showDays({ id, days, figures: [figure] }) {
   const node = byId("days");
   const framed = figure && frame(figure);
   discard(node);
-  fill(node, framed, element("div", { class: "controls" }, days.worst.length > 0 && `Worst for ${days.part}:`,
-    days.worst.map(({ label, span }) => element("button", { onclick: () => showSpan(days.profile, span) }, label))));
+  fill(node, framed, days.worst.map(({ part, spans }) => element("div", { class: "controls" }, `Worst for ${part}:`,
+    spans.map(({ label, span }) => element("button", { onclick: () => showSpan(days.profile, span) }, label)))));
   if (!figure) return;
   const [begin, end] = figure.layout.xaxis.range.map(asNumber);
   figure.layout.height = 175;

@@ -71,8 +71,7 @@ function newRow(field) {
     element("div", { class: "about", id: `about-${key}` },
       isWrong && element("p", { class: "wrong" }, fault.message),
       element("code", {}, key), " ",
-      field.assumed !== null && element("span", { class: "assumed" }, "assumed"),
-      field.assumed && ` ${field.assumed}.`,
+      field.assumed !== null && element("span", { class: "assumed", title: field.assumed }, "assumed"),
       ` ${field.help} `,
       field.changed && element("button", { class: "plain", id: `undo-${key}`, onclick: undo }, field.before ? `Back to ${field.before}` : "Undo")),
   );
@@ -80,9 +79,10 @@ function newRow(field) {
 
 function found(words) {
   const has = (text) => words.every((word) => text.toLowerCase().includes(word));
+  const hasPhrase = (text) => words.length > 1 && text.toLowerCase().includes(words.join(" "));
   // A match in the name comes first, then the whole phrase in the explanation, then a key that the study has.
   const rank = (field) =>
-    4 * has(`${field.key} ${field.label}`) + 2 * field.help.toLowerCase().includes(words.join(" ")) + Boolean(field.value || field.implied);
+    4 * has(`${field.key} ${field.label}`) + 2 * hasPhrase(field.help) + Boolean(field.value || field.implied);
   const matches = fields.filter((field) => has(`${field.key} ${field.label} ${field.help} ${field.assumed === null ? "" : "assumed"}`));
   const shown = matches.sort((one, other) => rank(other) - rank(one)).slice(0, MOST_FOUND);
   const count = matches.length > shown.length ? `The first ${shown.length} of ${matches.length}.` : `${matches.length} found.`;

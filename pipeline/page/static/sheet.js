@@ -33,15 +33,18 @@ function files(sheet) {
 export async function showSheet(node, sheet, former) {
   const frames = sheet.figures.map(frame);
   const hasReport = sheet.files.some((name) => name.endsWith(".html"));
+  const charts = element("div", { class: "figures" }, frames);
+  const chartsFirst = node.parentElement.id === "answer";
   discard(node);
   fill(node,
     element("h2", {}, sheet.title),
     hasReport && files(sheet),
     sheet.highlights.length > 0 && element("dl", { class: "highlights" }, sheet.highlights.map((each) => highlight(each, former))),
     sheet.sentences.map((sentence) => element("p", {}, sentence)),
+    chartsFirst && charts,
     listed("Warnings", sheet.warnings, true),
     sheet.rows.length > 0 && table(sheet.rows),
-    element("div", { class: "figures" }, frames),
+    !chartsFirst && charts,
     listed("How the profile was read", sheet.notes, false),
     listed("Assumptions", sheet.assumptions, false),
     !hasReport && files(sheet),
