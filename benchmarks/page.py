@@ -26,7 +26,7 @@ from browser import visit
 WEAROUT = (sys.executable, "-m", "wearout")
 MODELS = ("bayerer", "lesit", "lesit-elastic", "zhang", "semikron")
 UNTIL_PAINTED = """async ([view, action, argument]) => {
-  const sheet = document.querySelector(`#${view} .sheet`);
+  const sheet = document.querySelector(`#${view} > .sheet`);
   const shown = () => sheet.dataset.sheet + document.getElementById("span").textContent;
   const [before, begin] = [shown(), performance.now()];
   const control = document.getElementById(argument[0]);

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,8 @@ class Closer:
         if stages := sorted({stage for each in offered.values() for stage in each}):
             self._result._checked(stages, self._run.setup.run_name, whole=False)
         timeline = Timeline(self._run, self.span, by_clock=True, most=_STRETCHES, quick=True)
+        with ThreadPoolExecutor() as pool:  # The timeline keeps what it has read of each stage.
+            list(pool.map(timeline.extremes, stages))
         return [plots.on_timeline(self._run, timeline, name) for name in offered]
 
     def described(self, names: Sequence[str] | None) -> dict[str, Any]:

@@ -16,11 +16,14 @@ export function frame(figure) {
   );
 }
 
-// Draws a figure in its frame, which must be on the page. `address` gives the link to a picture of a kind.
-export function draw(node, figure, address, options = {}) {
-  const chart = node.querySelector(".chart");
+// Draws a figure in its frame, which must be on the page, unless the frame shows just that already.
+// `address` gives the link to a picture of a kind.
+export async function draw(node, figure, address, options = {}) {
+  const [chart, content] = [node.querySelector(".chart"), JSON.stringify(figure)];
   node.querySelector(".saves").replaceChildren(...["png", "svg", "pdf"].map((kind) =>
     element("a", { href: address(kind), download: true, "aria-label": `${figure.title} as ${kind.toUpperCase()}` }, kind.toUpperCase())));
+  if (chart.content === content && chart.layout) return chart;
+  chart.content = content;
   resized.observe(chart);
   return Plotly.react(chart, figure.data, { ...figure.layout, width: chart.clientWidth }, { ...OPTIONS, ...options });
 }

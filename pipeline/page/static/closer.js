@@ -18,6 +18,7 @@ export const asNumber = (end) => (typeof end === "number" ? end : Date.parse(`${
 function dragged(chart, change) {
   if (!("xaxis.range[0]" in change)) return;
   const [begin, end] = chart.drawnRange;
+  chart.content = null; // The drag has moved the axis, so the chart must be drawn again in any case.
   load(["xaxis.range[0]", "xaxis.range[1]"].map((name) => (asNumber(change[name]) - begin) / (end - begin)));
 }
 

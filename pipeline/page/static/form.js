@@ -4,10 +4,12 @@ import { pick } from "./files.js";
 import { act, get, notify, onState, state } from "./server.js";
 
 const MOST_FOUND = 40;
+const QUICK_MS = 500;
 const unfolded = new Set();
 const made = new Map();
 let fields = [];
 let requests = 0;
+let patience = null;
 let stamp = null;
 let fault = null;
 
@@ -130,6 +132,8 @@ function showFault() {
 
 async function load() {
   const request = ++requests;
+  clearTimeout(patience);
+  [stamp, patience] = [state.stamp, null];
   const fresh = await get("form").catch((error) => notify(error.message));
   if (!fresh || request !== requests) return;
   fields = fresh;
@@ -146,10 +150,10 @@ onState(({ trusted, jobs, changes }) => {
     draw();
     showFault();
   }
-  if (state.stamp !== stamp) {
-    stamp = state.stamp;
-    load();
-  }
+  // A quick answer comes before the form, so that the server does not work on both at once.
+  if (state.stamp === stamp) return;
+  if (fields.length && jobs.answer.state === "running") patience ??= setTimeout(load, QUICK_MS);
+  else load();
 });
 
 byId("search").oninput = draw;

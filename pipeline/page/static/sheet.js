@@ -31,11 +31,14 @@ function files(sheet) {
 }
 
 export async function showSheet(node, sheet, former) {
-  const frames = sheet.figures.map(frame);
+  // A chart that has not changed, such as the temperatures under another lifetime model, is not drawn again.
+  const old = [...node.querySelectorAll("figure")];
+  const frames = sheet.figures.map((figure) =>
+    old.find((each) => each.querySelector(".chart").content === JSON.stringify(figure)) ?? frame(figure));
   const hasReport = sheet.files.some((name) => name.endsWith(".html"));
   const charts = element("div", { class: "figures" }, frames);
   const chartsFirst = node.parentElement.id === "answer";
-  discard(node);
+  old.filter((each) => !frames.includes(each)).forEach(discard);
   fill(node,
     element("h2", {}, sheet.title),
     hasReport && files(sheet),
@@ -54,6 +57,6 @@ export async function showSheet(node, sheet, former) {
   for (const [index, figure] of sheet.figures.entries()) {
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
     const query = new URLSearchParams({ name: figure.name });
-    if (frames[index].isConnected) draw(frames[index], figure, (kind) => `sheet/${sheet.id}/figure/${kind}?${query}`);
+    if (node.dataset.sheet === sheet.id) draw(frames[index], figure, (kind) => `sheet/${sheet.id}/figure/${kind}?${query}`);
   }
 }
