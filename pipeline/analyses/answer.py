@@ -28,6 +28,7 @@ from wearout.text import (
     span,
 )
 from wearout.wear.capacitor import ELECTROLYTIC_YEARS
+from wearout.wear.damage_stage import part_damage
 from wearout.wear.junction import JunctionFatigue
 from wearout.wear.ways import TITLES
 
@@ -238,16 +239,22 @@ class Answer:
         yield f"{year}."
 
     def _main_run(self) -> Iterator[str]:
+        """Name the mission that does most of the damage, by the way that wears the weakest part most."""
         part = self.cause if self.cause in self.layout.parts else self.chip
-        if (
-            len(missions := self.summary.get("missions", ())) > 1
-            and missions[0]["damage_share"][part] is not None
-        ):
-            most = max(missions, key=lambda each: each["damage_share"][part])
+        if len(missions := self.summary.get("missions", ())) < 2:
+            return
+        damages, what = [each["damage_per_year"][part] for each in missions], f"the damage of {part}"
+        if (way := self.way(part)) != next(iter(self._parts[part].wears)):
+            found = (
+                part_damage(each, each.layout.parts[part], self.run.worst_group) for each in self.run.runs
+            )
+            damages = [each.by_way(way).damage_per_year for each in found]
+            what += f" by {TITLES[way]}, which the missions' table leaves out,"
+        if any(damages):
+            most = missions[damages.index(max(damages))]
             yield (
-                f"The mission '{most['name']}' does {percent(most['damage_share'][part])} of the damage of "
-                f"{part} in {percent(most['hours_per_year'] / self.summary['service']['hours_per_year'])} of "
-                "the hours."
+                f"The mission '{most['name']}' does {percent(max(damages) / sum(damages))} of {what} in "
+                f"{percent(most['hours_per_year'] / self.summary['service']['hours_per_year'])} of the hours."
             )
 
     def _over_the_mission(self) -> Iterator[str]:
@@ -272,6 +279,21 @@ class Answer:
             needs = "is out of reach" if needed is None else f"needs {needed} spare{'s' * (needed != 1)}"
             yield f"An arm's target of {mission['target']:.12g} {needs}, and it has {installed['spares']}."
 
+    def _shorter_lived_submodule(self) -> Iterator[str]:
+        """Name a submodule that fails before the one whose figures are shown, as a cool, damp one may."""
+        if not (cabinet := self.summary.get("cabinet")):
+            return
+        shown = cabinet["submodules"][cabinet["worst_submodule"] - 1]
+        first = min(cabinet["submodules"], key=lambda each: each["b10_years"] or math.inf)
+        if _ALIKE * (first["b10_years"] or math.inf) < min(shown["b10_years"] or math.inf, LONGEST_YEARS):
+            is_damper = self.layout.has_humidity_test and first["rise_k"] < shown["rise_k"]
+            reason = ", since its cooler air is damper" if is_damper else ""
+            yield (
+                f"The parts' figures are those of submodule {shown['submodule']}, whose B10 is "
+                f"{capped_life(shown['b10_years'])} years. Submodule {first['submodule']} fails sooner, with "
+                f"{capped_life(first['b10_years'])} years{reason}."
+            )
+
     def _cause(self) -> Iterator[str]:
         if (cause := self.cause) is None:
             return
@@ -286,10 +308,12 @@ class Answer:
             yield f"Random failures {named} are the main cause of failure{risk}."
             return
         name = self.layout.named(cause)
-        if "cabinet" in self.summary:
+        shorter_lived = list(self._shorter_lived_submodule())
+        if "cabinet" in self.summary and not shorter_lived:
             name += f" of submodule {self.summary['cabinet']['worst_submodule']}"
         verb = "wears first" if self.is_unlimited or self.maintained else "sets the life"
         yield f"{name} {verb}{risk}, through {self.main_way(cause)}."
+        yield from shorter_lived
         by_cycles = cause == self.chip and self.way(cause) == JunctionFatigue.name
         if by_cycles and self.wear and (where := self.wear.where()):
             yield f"Most of its damage is done at {where}."

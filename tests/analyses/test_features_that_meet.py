@@ -81,3 +81,24 @@ def test_published_models_are_not_set_against_the_baseplate_solder(tmp_path):
         found = wearout.qualify("resonant-charger", out=tmp_path, years=20, case_swing_k=swing_k, **study)
         assert (found["site"] == "baseplate solder") == governs
         assert ("For the junctions alone" in str(found)) == governs
+
+
+def test_the_main_mission_is_found_by_the_way_that_sets_the_life(tmp_path):
+    logs = {"damp": three_days(p_w=3e3 * SUN), "heavy": three_days(p_w=3e4 * SUN, humidity_pct=5)}
+    for name, log in logs.items():
+        log.assign(dc_voltage_v=700).to_csv(tmp_path / f"{name}.csv", index=False)
+    missions = [{"name": name, "file": str(tmp_path / f"{name}.csv"), "runs_per_year": 50} for name in logs]
+    for life_h, name in ((100, "damp"), (1e9, "heavy")):
+        settings = QUICK | {"mission": missions, "chips.Q1.humidity": DAMP_HEAT | {"life_h": life_h}}
+        answer = wearout.run("resonant-charger", tmp_path / "out", settings=settings).summary["answer"]
+        assert said(answer, f"The mission '{name}' does")
+
+
+def test_the_hottest_submodule_is_not_blamed_where_damp_ends_the_coolest(tmp_path):
+    settings = QUICK | {
+        "cabinet": {"rise_k": [0] * 23 + [20], "tau_s": 600, "groups": 2},
+        "igbt.humidity": DAMP_HEAT | {"life_h": 10},
+    }
+    found = wearout.run("prototype-15kva", tmp_path, profile=three_days(p_w=5e3 * SUN), settings=settings)
+    assert said(found.summary["answer"], "Submodule 1 fails sooner")
+    assert not said(found.summary["answer"], "of submodule 24 sets")

@@ -82,8 +82,8 @@ def _text(cabinet: Mapping[str, Any]) -> str:
     text = (
         f"At rated power, the air around the {len(submodules):,} submodules is {min(rise_k):.1f} to "
         f"{max(rise_k):.1f} K warmer than outside. Submodule {worst['submodule']}, in arm {worst['arm']}, "
-        f"has the most damage, and a B10 of {life(worst['b10_years'])} years. It is outlined in the maps, "
-        "where darker is worse and the submodules are numbered row by row."
+        f"has the most damage by junction cycles and ageing, and a B10 of {life(worst['b10_years'])} years. "
+        "It is outlined in the maps, where darker is worse and the submodules are numbered row by row."
     )
     if error["rise_k"]:
         text += (

@@ -87,7 +87,8 @@ def heat_section(run: Run, summary: Mapping[str, Any]) -> Section:
     if "cabinet" in summary:
         text += (
             " They are those of the cabinet's hottest submodule. Here and below, the values of single parts "
-            f"are those of submodule {summary['cabinet']['worst_submodule']}, which has the most damage."
+            f"are those of submodule {summary['cabinet']['worst_submodule']}, which has the most damage by "
+            "junction cycles and ageing."
         )
     own_w = [components[part]["loss_mean_w"] for part in components]
     whole_w = {name.replace("_", " "): loss_w for name, loss_w in energy["loss_mean_w"].items()}
