@@ -29,8 +29,8 @@ nav:
       - battery.md
       - drives.md
       - mmc.md
-      - own-converter.md
       - converters.md
+      - own-converter.md
       - products.md
       - cases.md
   - Your data:
@@ -40,22 +40,22 @@ nav:
       - lifetime-models.md
       - ways-to-fail.md
   - Your question:
-      - page.md
       - reports.md
+      - page.md
       - results.md
       - comparisons.md
       - design.md
       - decisions.md
       - qualify.md
       - fleet.md
-  - Reference:
-      - study.md
-      - library.md
-      - upgrading.md
   - Method:
       - method.md
       - ripple.md
       - system.md
       - validation.md
+  - Reference:
+      - study.md
+      - library.md
+      - upgrading.md
       - performance.md
       - architecture.md

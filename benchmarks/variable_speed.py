@@ -1,4 +1,4 @@
-"""Prints the table of docs/ripple.md for variable speed: the product against the whole waveform.
+"""Prints the table that docs/ripple.md sums up for variable speed: the product against the whole waveform.
 
 Run `python benchmarks/variable_speed.py` in a checkout. It takes a few minutes.
 """

@@ -90,9 +90,9 @@ def _facts(table: type[BaseModel], name: str) -> str:
 
 def _columns() -> Iterator[str]:
     yield (
-        '\nEach key below names a file\'s column: by its header in any letter case, as `"column 3"`, or as '
-        '`"none"`. Naming `wind` or `current` makes that the profile, even beside a power. Two wind '
-        'components are `"Ux, Uy"`. A unit key wins over the header.\n'
+        "\nEach key below chooses a column of the file. Give its header in any letter case, its position as "
+        '`"column 3"`, or `"none"` to ignore it. If you name `wind` or `current`, it is used in place of a '
+        'power. Name two wind components as `"Ux, Uy"`. A unit key overrides the unit in the header.\n'
     )
     for unit_key, group in itertools.groupby(CARRIED, lambda role: CARRIED[role].unit_key or [role]):
         carried = {role: CARRIED[role] for role in group}

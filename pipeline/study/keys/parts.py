@@ -214,6 +214,8 @@ class Capacitor(Foster):
     """Multiplies every series resistance at the hot spot's temperature, as `[[°C, factor], ...]`. It is
     linear between its points, and held beyond them."""
     humidity: Humidity | None = None
+    """The capacitor's damp-heat test, with the keys of `[igbt.humidity]`. Here `exponent`, `activation_ev`
+    and `voltage_exponent` have no defaults."""
 
     @field_validator("esr_factor")
     @classmethod
@@ -258,7 +260,7 @@ class BleedingResistor(Table):
     """The resistor across each submodule's capacitors."""
 
     resistance_ohm: Positive
-    """The resistance of that resistor."""
+    """The resistor's value."""
 
 
 class Coupling(Foster):
