@@ -174,6 +174,21 @@ def one_round(names, in_release, inputs, scratch):
             yield name, released, cost
 
 
+def compile_kernels(names, in_release, scratch):
+    """Make each plain run once on a short profile. Only one of over 12 days compiles the thinning."""
+    runs = [name for name in names if ROWS[name].command.startswith("run") and not ROWS[name].rerun]
+    thinned = [name for name in runs if name in ("load", "wind")]
+    list(one_round(thinned, in_release, Inputs(scratch / "weeks", 13), scratch))
+    list(
+        one_round(
+            [name for name in runs if name not in thinned],
+            in_release,
+            Inputs(scratch / "hours", 0.2),
+            scratch,
+        )
+    )
+
+
 def in_order(chosen):
     """Add the rows that the chosen ones are set against, and put each rerun right after its first run."""
     names = []
@@ -238,11 +253,7 @@ def main():
     costs = defaultdict(list)
     with tempfile.TemporaryDirectory(dir=options.scratch) as folder:
         scratch = Path(folder)
-        # A short round compiles the kernels. It takes 13 days, since only a long profile is thinned.
-        runs = [
-            name for name in names if name in ("load", "wind", "ways", "hoist", "npc", "matrix", "generator")
-        ]
-        list(one_round(runs, in_release, Inputs(scratch / "short", 13), scratch))
+        compile_kernels(names, in_release, scratch)
         inputs = Inputs(scratch / "long", options.days)
         for _ in range(options.repeats):
             for name, released, cost in one_round(names, in_release, inputs, scratch):
