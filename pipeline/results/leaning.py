@@ -17,7 +17,8 @@ _COLDER_K = 2.0
 
 def _small_swings(run: Run) -> Iterator[str]:
     found = run.reliability.small_swings
-    if found and found["share"] > MOST_DAMAGE:
+    own_years = run.reliability.system["converter"]["b10_years"]
+    if found and found["share"] > MOST_DAMAGE and capped_life(found["b10_years"]) != capped_life(own_years):
         upkeep = " without maintenance" if run.study.system.maintenance_years else ""
         yield (
             f"Swings below the model's tested range do {percent(found['share'])} of the damage of "

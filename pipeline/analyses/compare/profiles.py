@@ -123,7 +123,8 @@ def _notes_on_record(setup: Setup, shape: Shape) -> Iterator[str]:
             yield "profile.regenerate = false is set aside, since three variants need wind at 1 s."
         yield (
             f"The record has a step of {record_s:g} s, so the 1 s wind of STO1s and IEC1s is itself "
-            "regenerated. STO1sREG then checks only the generator against itself, not against measured wind."
+            "regenerated. Their agreement with STO1sREG therefore does not show that regenerated wind is "
+            "like measured wind."
         )
     if shape.is_wind and record_s > 600:
         yield "The record is coarser than 10 min, so IEC10min's detail within its steps is generated too."
