@@ -21,6 +21,10 @@ class UnknownKeyError(InputError):
     """The study has no such key, whatever its value."""
 
 
+class UnusedProfileError(InputError):
+    """The caller gave a profile, but each of the study's missions names its own."""
+
+
 class OverloadError(InputError):
     """The converter cannot carry the profile, because it overmodulates or runs away thermally."""
 

@@ -123,7 +123,9 @@ class SeriesLosses(GivenLosses):
         if frequency_hz and step_s * frequency_hz < _ONE_PERIOD:
             raise InputError(
                 f"The losses' step of {step_s:g} s already resolves the period of converter.frequency_hz = "
-                f"{frequency_hz:g}, so the ripple would count twice. Remove that key.",
+                f"{frequency_hz:g}, so the ripple would count twice. Remove that key. If the rows are means "
+                f"over a period, as segments are, give a step of at least {1 / frequency_hz:.3g} s instead, "
+                "by profile.average_s or by rounder durations.",
                 key="converter.frequency_hz",
             )
         return self._part_inputs()

@@ -306,9 +306,26 @@ class _Filling:
                 )
 
 
+def _refuse_keys_of_the_other_switch(values: _Table, where: str) -> None:
+    """Refuse a few keys for IGBTs in a study of MOSFETs, or the reverse."""
+    for stray, own in (SWITCHES, SWITCHES[::-1]):
+        tables = [values.get(kind) for kind in (stray, own)]
+        is_whole = [
+            isinstance(each, dict) and not {"file", "reference_c"}.isdisjoint(each) for each in tables
+        ]
+        if tables[0] and is_whole == [False, True] and stray not in named_kinds(values).values():
+            raise InputError(
+                f"{where}: the study's switches are described in [{own}], and [{stray}] describes no whole "
+                f"device. Move its keys to [{own}], or complete it with {stray}.file or {stray}.reference_c "
+                "and the rest.",
+                key=stray,
+            )
+
+
 def fill_devices(merged: Merged, where: str, peak: Peak | None) -> tuple[list[str], list[str]]:
     """Add what the study leaves to files and to other tables. Return the warnings and the notes."""
     filling, values = _Filling(merged, where, peak), merged.values
+    _refuse_keys_of_the_other_switch(values, where)
     if peak and peak.dc_voltage_v:
         values["converter"].setdefault("dc_voltage_v", peak.dc_voltage_v)
     if filling.thermal:

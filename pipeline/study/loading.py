@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from wearout import lifetime_models
-from wearout.errors import InputError
+from wearout.errors import InputError, UnusedProfileError
 from wearout.lifetime_models import LifetimeModel, ModelError
 from wearout.profiles.errors import ProfileError
 from wearout.profiles.files import expand
@@ -297,7 +297,7 @@ def build(name: str, layers: tuple[Layer, ...], profile: Any, own_model: Any) ->
         raise ModelError(f"{where}: {error}", key=error.key or next(named, None)) from None
     unused = bool(study.mission) and all(each.file or each.made_up for each in study.mission)
     if unused and (profile is not None or any(layer.name == _PROFILE_LAYER for layer in layers)):
-        raise InputError(
+        raise UnusedProfileError(
             f"Every mission of {where} names its own profile, so `profile` would change nothing. Replace one "
             "by setting mission.1.file, or all by setting mission=[] beside `profile`.",
             key="profile.file",

@@ -163,6 +163,13 @@ def overlay(merged: Merged, old: dict[str, Any], new: dict[str, Any], table: str
             f"The study's lifetime keys ({', '.join(lost)}) belong to another model, so "
             f"'{new['model']}' runs without them."
         )
+    former = {key: old[key] for key in outdated if not table}
+    if tests := {key.partition(".humidity.")[0] for key, _ in flattened(former) if ".humidity." in key}:
+        merged.warnings.append(
+            f"The damp-heat tests in {', '.join(f'[{name}.humidity]' for name in sorted(tests))} belong to "
+            "chips of another kind, and are left out. Give the new chips' own, or their life counts no "
+            "humidity."
+        )
     for key in outdated:
         del old[key]
     for key, value in new.items():

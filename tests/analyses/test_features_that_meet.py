@@ -1,5 +1,7 @@
 """What results say where two features meet."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -102,3 +104,47 @@ def test_the_hottest_submodule_is_not_blamed_where_damp_ends_the_coolest(tmp_pat
     found = wearout.run("prototype-15kva", tmp_path, profile=three_days(p_w=5e3 * SUN), settings=settings)
     assert said(found.summary["answer"], "Submodule 1 fails sooner")
     assert not said(found.summary["answer"], "of submodule 24 sets")
+
+
+def test_a_damp_heat_test_of_the_other_kind_of_switch_is_neither_lost_in_silence_nor_misnamed(tmp_path):
+    study = tmp_path / "study.toml"
+    keys = "\n".join(f"{key} = {value}" for key, value in DAMP_HEAT.items())
+    study.write_text(f'case = "pv-100kw"\n[igbt.humidity]\n{keys}', encoding="utf-8")
+    sic = {"module.file": Path(__file__).parents[1] / "study/device_files/plecs_switch_state_module.xml"}
+    found = wearout.run(study, tmp_path / "out", profile=three_days(p_w=SUN), settings=sic, until="profile")
+    assert said(found.summary["warnings"], "tests in [igbt.humidity] belong to chips of another kind")
+    with pytest.raises(wearout.InputError, match=r"Move its keys to \[mosfet\]"):
+        wearout.run("pv-boost-25kw", tmp_path / "out", settings={"igbt.humidity": DAMP_HEAT})
+
+
+def test_era5s_dew_point_is_read_under_any_name_for_the_time(tmp_path):
+    log = three_days(p_w=3e4 * SUN, dc_voltage_v=700, humidity_pct=100)
+    kelvin = log.ambient_c + 273.15
+    era5 = log.drop(columns=["ambient_c", "humidity_pct"]).assign(t2m=kelvin, d2m=kelvin)
+    settings = {"chips.Q1.humidity": DAMP_HEAT}
+    own, read = (
+        wearout.run("resonant-charger", tmp_path, profile=each, settings=settings, until="damage").summary
+        for each in (log, era5)
+    )
+    field = "damage_humidity_per_year"
+    assert read["components"]["Q1"][field] == pytest.approx(own["components"]["Q1"][field], rel=1e-3)
+
+
+def test_segments_on_a_fine_step_keep_their_ripple_by_the_remedy_that_is_named(tmp_path):
+    segments = pd.DataFrame({"duration_s": [1.01, 0.99], "Q1_w": [30, 0], "D1_w": [30, 0], "C_w": 0})
+    study = {"profile": segments, "until": "cycles"}
+    settings = {"losses": None, "converter.frequency_hz": 50}
+    with pytest.raises(wearout.InputError, match=r"at least 0\.02 s instead, by profile\.average_s"):
+        wearout.run("resonant-charger", tmp_path, settings=settings, **study)
+    found = wearout.run(
+        "resonant-charger", tmp_path, settings=settings | {"profile.average_s": 0.02}, **study
+    )
+    assert found.summary["components"]["Q1"]["ripple_max_k"] > 1
+
+
+def test_a_fleet_says_that_missions_leave_no_room_for_its_logs(tmp_path):
+    three_days(p_w=5e3 * SUN).to_csv(log := tmp_path / "log.csv", index=False)
+    units = pd.DataFrame({"unit": ["a"], "file": [str(log)], "age_years": [1]})
+    settings = {"mission": [{"name": "day", "file": str(log), "runs_per_year": 10}]}
+    with pytest.raises(wearout.InputError, match="the units' logs would not be run"):
+        wearout.fleet("prototype-15kva", units, 1, tmp_path / "out", settings=settings)

@@ -10,7 +10,7 @@ from typing import Any
 from wearout.analyses.fleet.units import Unit, Units
 from wearout.engine.cluster import workers_at
 from wearout.engine.many import Batch, Progress
-from wearout.errors import InputError, UnknownKeyError
+from wearout.errors import InputError, UnknownKeyError, UnusedProfileError
 from wearout.profiles.files import expand
 from wearout.reliability.in_service import ServiceLife, member_of
 from wearout.results.caveats import THESIS_CAVEAT
@@ -84,6 +84,12 @@ def _setup(
         return load_design(study, {**settings, **own}, profile=_files(unit.file, folder), model=model)
     except UnknownKeyError:
         raise
+    except UnusedProfileError:
+        raise InputError(
+            "Each of the study's missions names its own profile, so the units' logs would not be run. Set "
+            "mission=[], or leave out the file of the mission that the logs stand for.",
+            key="mission",
+        ) from None
     except InputError as error:
         return error
 
