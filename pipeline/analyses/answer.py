@@ -240,7 +240,7 @@ class Answer:
 
     def _main_run(self) -> Iterator[str]:
         """Name the mission that does most of the damage, by the way that wears the weakest part most."""
-        part = self.cause if self.cause in self.layout.parts else self.chip
+        part = self.cause if self.cause and self.cause in self.layout.parts else self.chip
         if len(missions := self.summary.get("missions", ())) < 2:
             return
         damages, what = [each["damage_per_year"][part] for each in missions], f"the damage of {part}"
