@@ -65,7 +65,7 @@ def test_each_variant_is_what_its_name_says(tmp_path):
         )
         assert comparison.damage(name, "S2") == pytest.approx(expected, rel=1e-3)
     assert "regenerated" in " ".join(comparison.entries["STO1sREG"]["assumptions"])
-    assert "only the generator" not in " ".join(comparison.warnings)
+    assert "is itself regenerated" not in " ".join(comparison.warnings)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_each_variant_is_what_its_name_says(tmp_path):
         (0.3, {}, [0.9, 0.9, 600, 3600, 1], "less than a week"),
         (600, {"profile.regenerate": False}, [1, 1, 600, 3600, 1], "regenerate = false is set aside"),
         (900, {"profile.average_s": 1800}, [1, 1, 600, 3600, 1], "average_s is set aside"),
-        (3600, {}, [1, 1, 600, 3600, 1], "only the generator"),
+        (3600, {}, [1, 1, 600, 3600, 1], "is itself regenerated"),
     ],
 )
 def test_records_of_other_steps(tmp_path, step_s, settings, expected, words):
@@ -140,7 +140,7 @@ def test_the_command_and_its_report_in_a_browser(tmp_path):
     assert [float(row["Ratio to STO1s"]) for row in report.table("overview")] == pytest.approx(
         ratios, rel=6e-3
     )
-    assert "checks only the generator" in report.text("warnings")
+    assert "is itself regenerated" in report.text("warnings")
 
 
 @pytest.mark.parametrize("step_s", [1, 600])
