@@ -18,7 +18,7 @@ def blank_report(monkeypatch, own_arm_only):
     from wearout.reports.page import Page
 
     monkeypatch.setattr("wearout.analyses.answer.Answer.sentences", [])
-    monkeypatch.setattr("wearout.api.running.account_of", lambda answer: answer)
+    monkeypatch.setattr("wearout.api.answering.account_of", lambda answer: answer)
     monkeypatch.setattr("wearout.reports.run.report.page", lambda _: Page("", "", []))
 
 
