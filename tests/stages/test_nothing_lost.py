@@ -244,7 +244,7 @@ def test_a_read_only_installation_compiles_and_says_so(tmp_path):
         cwd=tmp_path,
     )
     assert done.stdout.split() == [str(installed / "__init__.py"), "3.0"], done.stderr
-    assert "Compiling" in done.stderr
+    assert "every run compiles them" in done.stderr
     assert not list(installed.rglob("*.nb[ci]"))
 
 

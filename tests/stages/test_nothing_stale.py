@@ -36,6 +36,10 @@ def matrix(k_per_w):
     return rows(*[",".join([k_per_w] * 24)] * 24)
 
 
+def loss_map(full_w):
+    return rows("p_w,Q1_w,D1_w,C_w", "0,0,0,0", f"40000,{full_w},10,1")
+
+
 # Two contents of the same length.
 SIDE_FILES = {
     "profile.file": (load(3e3), load(9e3)),
@@ -43,6 +47,7 @@ SIDE_FILES = {
     "power.curve_file": (curve(24), curve(11)),
     "cabinet.rise_file": (rows(*["10"] * 24), rows(*["20"] * 24)),
     "cabinet.matrix_file": (matrix("0.01"), matrix("0.02")),
+    "losses.map_file": (loss_map(20), loss_map(40)),
 }
 
 
@@ -78,7 +83,8 @@ def run(folder, key, out):
     if key == "mission.file":
         settings = {"mission": [{"file": settings[key], "runs_per_year": 100}]}
     settings |= {"cabinet.tau_s": 60} if key.startswith("cabinet") else {}
-    return wearout.run("prototype-15kva", folder / out, settings=settings, until="thermal").summary
+    case = "resonant-charger" if key == "losses.map_file" else "prototype-15kva"
+    return wearout.run(case, folder / out, settings=settings, until="thermal").summary
 
 
 def after_planning(monkeypatch, actions):
