@@ -20,6 +20,7 @@ OVER_TIME = (
     "current",
     "power",
     "dc-voltage",
+    "damage-over-time",
 )
 
 
