@@ -1,6 +1,5 @@
 """Give the cycles and damage of a junction temperature that was measured, or simulated elsewhere."""
 
-import contextlib
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -13,10 +12,9 @@ from wearout.cycles.sets import Cycles
 from wearout.cycles.slow import SlowCycles
 from wearout.errors import InputError
 from wearout.profiles.carried import CARRIED
-from wearout.profiles.errors import StartOver
 from wearout.profiles.options import ReadOptions
 from wearout.profiles.reading import open_temperature
-from wearout.profiles.series import Profile
+from wearout.profiles.series import Profile, settled
 from wearout.study.keys.method import Lifetime
 from wearout.study.loading import lifetime_model
 from wearout.study.merging import nested
@@ -60,15 +58,13 @@ def _checked(settings: Mapping[str, Any]) -> _Keys:
 
 def _count(series: Profile, progress: Callable[[int, int], None] | None) -> tuple[SlowCycles, int]:
     """Feed the series to a counter. Return the counter and the number of samples."""
-    while True:
-        with contextlib.suppress(StartOver):
-            counter, samples = SlowCycles(series.step_s), 0
-            for chunk in series.chunks():
-                counter.feed(chunk["temperature_c"])
-                samples += chunk["temperature_c"].size
-                if progress:
-                    progress(samples, max(samples, series.expected_samples))
-            return counter, samples
+    counter, samples = SlowCycles(series.step_s), 0
+    for chunk in series.chunks():
+        counter.feed(chunk["temperature_c"])
+        samples += chunk["temperature_c"].size
+        if progress:
+            progress(samples, max(samples, series.expected_samples))
+    return counter, samples
 
 
 def _cycles(counter: SlowCycles, repeats: bool) -> Cycles:
@@ -95,7 +91,7 @@ def series_damage(
         else lifetime_models.get(own_model)
     )
     series = open_temperature(source, column, keys.profile)
-    counter, samples = _count(series, progress)
+    counter, samples = settled(lambda: _count(series, progress))
     cycles = _cycles(counter, repeats=False)
     of_igbt, no_ripple = model.for_chip("igbt"), cycles.rows(slice(0))
     # `Fatigue` calls its sums yearly, but here they are those of the series.

@@ -6,6 +6,9 @@ import numpy as np
 
 from wearout.arrays import Floats
 
+FORGOTTEN_TAUS = 18
+"""After this many time constants, nothing that matters is left of a term's earlier rise."""
+
 
 class Foster(NamedTuple):
     """A thermal impedance as a sum of exponential terms: Z(t) = Σ R·(1 − exp(−t/τ))."""

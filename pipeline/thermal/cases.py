@@ -8,13 +8,11 @@ from wearout.constants import CAPACITOR, RESISTOR
 from wearout.errors import InputError
 from wearout.kernels.jit import Singles
 from wearout.losses.series import LossSeries
-from wearout.parts.foster import Foster
+from wearout.parts.foster import FORGOTTEN_TAUS, Foster
 from wearout.parts.layout import Layout
 from wearout.streaming.lag import Lag
 from wearout.study.schema import Study
 from wearout.thermal.network import Network
-
-_FORGOTTEN_TAUS = 18
 
 
 def needs_cases(study: Study, layout: Layout) -> bool:
@@ -40,8 +38,8 @@ def case_column(chip: str) -> str:
 def _falling(path: Foster, step_s: float) -> Lag:
     """Make the lag that takes a path's rise away. Terms that forget a step before the next become one."""
     terms = list(zip(path.k_per_w, path.tau_s, strict=True))
-    slow = [(k_per_w, tau_s) for k_per_w, tau_s in terms if tau_s * _FORGOTTEN_TAUS > step_s]
-    at_once = sum(k_per_w for k_per_w, tau_s in terms if tau_s * _FORGOTTEN_TAUS <= step_s)
+    slow = [(k_per_w, tau_s) for k_per_w, tau_s in terms if tau_s * FORGOTTEN_TAUS > step_s]
+    at_once = sum(k_per_w for k_per_w, tau_s in terms if tau_s * FORGOTTEN_TAUS <= step_s)
     k_per_w, tau_s = zip((at_once, 1e-9), *slow, strict=True)
     return Lag(Foster(k_per_w, tau_s).scaled(-1), step_s)
 

@@ -28,12 +28,11 @@ from wearout.kernels.jit import (
 )
 from wearout.kernels.vectors import all_at_least, at_least, load, store, store_column, total, width_for
 from wearout.losses.series import LossSeries
-from wearout.parts.foster import Foster
+from wearout.parts.foster import FORGOTTEN_TAUS, Foster
 from wearout.streaming.lag import Lag
 from wearout.thermal.esr import WarmingCapacitor
 from wearout.thermal.network import Air, Network, RunawayError
 
-_FORGOTTEN_TAUS = 18
 _LEAST_MARGIN = 1e-12
 
 
@@ -152,7 +151,7 @@ class _Chips:
         chips, width = network.chips.values(), width_for(len(network.chips))
         own = _in_slots([chip.junction.scaled(1 / chip.copies) for chip in chips], width)
         # Terms that have forgotten a step before the next need no row.
-        self._own_rows = int((own[1].max(axis=1) * _FORGOTTEN_TAUS > step_s).sum())
+        self._own_rows = int((own[1].max(axis=1) * FORGOTTEN_TAUS > step_s).sum())
         self._at_once_k_per_w = own[0, self._own_rows :].sum(axis=0)
         self._at_once_k_per_w[: len(chips)] += [chip.case_k_per_w / chip.copies for chip in chips]
         shared = [_in_slots([each] * width, width) for each in (network.heatsink, air) if each]

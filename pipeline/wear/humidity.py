@@ -18,6 +18,7 @@ from wearout.cycles.sets import Cycles
 from wearout.cycles.table import Rows, year_of_rows
 from wearout.errors import InputError
 from wearout.kernels.jit import Singles
+from wearout.lifetime_models.formulas import BOLTZMANN_EV_PER_K
 from wearout.losses.stage import loss_source
 from wearout.operation.surroundings import Surroundings
 from wearout.parts import layout_of
@@ -39,7 +40,7 @@ from wearout.wear.response import Draws, speed_by_rise
 from wearout.wear.trial import Cycling, Trial
 from wearout.wear.way import Gatherer, Samples, Way, Wear, WearOut, weibull_shape
 
-_BOLTZMANN_EV_PER_K, _ZERO_C_K = 8.617333e-5, 273.15
+_ZERO_C_K = 273.15
 
 
 def _tested(layout: Layout) -> list[tuple[Part, Humidity]]:
@@ -109,7 +110,7 @@ class Corrosion(Wear):
         cooler = 1 / (keys.at_c + _ZERO_C_K) - 1 / (np.maximum(temperature_c, -200) + _ZERO_C_K)
         speed = (
             (humidity_pct / keys.at_pct) ** keys.exponent
-            * np.exp(keys.activation_ev / _BOLTZMANN_EV_PER_K * cooler)
+            * np.exp(keys.activation_ev / BOLTZMANN_EV_PER_K * cooler)
             * (self.voltage_v * spent.motion["voltage_pu"] / keys.at_v) ** keys.voltage_exponent
         )
         return np.asarray(speed * spent.count * spent.heating_s / 3600 / self.b10_h)
