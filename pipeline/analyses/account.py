@@ -44,9 +44,9 @@ class Account:
     """The Weibull shape of its life."""
     others: Mapping[str, OtherModel]
     wear: Wear | None
-    """Its harmful cycles, if it has any."""
+    """The cycles that damage `chip`, or None if none does."""
     mechanism: str
-    """Those cycles in words."""
+    """A phrase that describes the cycles which damage `chip`."""
     stretch: Stretch | None
     """Where they do most harm. It is also None if a stored series cannot be read."""
     when: When | None

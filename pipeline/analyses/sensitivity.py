@@ -24,7 +24,7 @@ _UNCHANGED = ("", "")
 _AMBIENT, _EXPONENT = "profile.ambient_offset_k", "lifetime.swing_exponent"
 _TEMPERATURES = (_AMBIENT, "heatsink.coolant_c", "profile.coolant_offset_k")
 _NEUTRAL = {"profile.coolant_offset_k": 0.0, "profile.dc_voltage_scale": 1.0}
-"""These keys move a profile's column, and have this value unless the study sets them."""
+"""The keys that shift or scale a profile's column, each with the value that leaves the column as it is."""
 _NAMES = {
     _AMBIENT: "ambient temperature",
     "heatsink.coolant_c": "coolant temperature",

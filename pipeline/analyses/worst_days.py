@@ -24,7 +24,7 @@ class WorstSpan(NamedTuple):
 
     samples: range
     share: float
-    """Its share of the part's damage in this profile."""
+    """The share of the part's damage in this profile that is done within `samples`."""
     ranges: dict[str, tuple[float, float]]
     """The least and the greatest value of each column of the profile, the power and the temperatures."""
 

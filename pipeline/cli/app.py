@@ -27,7 +27,7 @@ _JOBS = {
 """`--help` lists the commands under the user's job."""
 _COMMANDS = [name for names in _JOBS.values() for name in names]
 _MODULES = {"demo": "run", "report": "run", "status": "stages"}
-"""These commands live in a module of another name."""
+"""The module of each command that does not have a module of its own name."""
 _SETTINGS: dict[str, Any] = {
     "add_completion": False,
     "pretty_exceptions_enable": False,

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 _FLAGS = {"settings": "--set", "from_stage": "--from", "profiles": "--profile", "models": "--model"}
-"""These arguments of the library have a flag of another name."""
+"""The command line's flag for each argument of the library whose flag has another name."""
 
 
 def print_json(value: Any) -> None:

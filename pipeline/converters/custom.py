@@ -4,7 +4,10 @@ from wearout.converters.bridge import Bridge
 
 
 class Custom(Bridge):
-    """It has no positions. Toward a machine or a grid it offers the voltage that a bridge would."""
+    """A converter whose losses are given, so that it has no positions of its own.
+
+    Toward a machine or a grid, it offers the voltage that a bridge would.
+    """
 
     title = "a custom converter"
     cell = "converter"

@@ -21,7 +21,7 @@ from wearout.text import duration, number, rough
 _FITTED = "-fitted"
 _MADE_UP = "example-table"
 _SHARED_KEYS = ("elastic_k", "heating_limits_s", "bond_current_a", "voltage_class_v", "bond_diameter_um")
-"""These keys mean the same in every model that takes them, unlike a coefficient."""
+"""The lifetime keys that mean the same in every model that takes them, unlike a coefficient."""
 
 
 def _library(notes: list[str]) -> list[str]:

@@ -86,7 +86,10 @@ class Columns:
                 raise InputError(f"{table.path}: the column {name!r} is not known. Did you mean '{near[0]}'?")
 
     def _chosen(self, role: str, places: list[int]) -> int:
-        """Of several columns, the one with the role's own name wins. Any name of a unit will do."""
+        """Choose one of the columns that fit a role. One that has the role's own name wins.
+
+        For the unit's name, any of them will do.
+        """
         names = self.table.names
         first, *others = [place for place in places if _words(names[place]) == _words(role)] or places
         if others and role != "unit":

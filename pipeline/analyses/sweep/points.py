@@ -59,7 +59,7 @@ class Sweep:
     parts: dict[int, dict[str, Fitted]] = field(default_factory=dict)
     """Where topologies are compared, these are the parts of each valid point."""
     unfair: list[str] = field(default_factory=list)
-    """These warnings say where a topology's parts make the comparison unfair."""
+    """A warning for each topology whose parts make the comparison unfair."""
 
     @property
     def compares_topologies(self) -> bool:

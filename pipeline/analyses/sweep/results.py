@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 LIVES = {"b10_years": "Converter B10", "weakest_chip_b10_years": "Weakest chip's B10"}
-"""These lives are charted. Where the capacitor wears first, the converter's hides the chips'."""
+"""The lives that a sweep charts. The weakest chip's is shown too, since a capacitor may set the
+converter's."""
 PART_QUANTITIES = ("b10_years", "damage_per_year", "temperature_max_c", "loss_mean_w")
 TEXTS = ("weakest_part", "error", "beyond_rating")
 
@@ -47,8 +48,11 @@ QUANTITIES: dict[str, Callable[[Mapping[str, Any]], float]] = {
     "efficiency": lambda run: run["energy"]["efficiency"] or math.nan,
     "loss_mean_w": lambda run: sum(run["energy"]["loss_mean_w"].values()),
 }
-"""These are read from a run's summary or a sweep's point: the converter's lives, the weakest chip's, the
-hottest junction without and with its ripple, the efficiency, and the whole converter's loss."""
+"""How each compared quantity is read from a run's summary or from a sweep's point.
+
+The quantities are the converter's lives, the weakest chip's life, the hottest junction without and with its
+ripple, the efficiency, and the whole converter's loss.
+"""
 
 OF_A_DUTY = {
     "b10_km": "Converter B10 (km)",
